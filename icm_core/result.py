@@ -1,0 +1,209 @@
+"""What a run of either twin returns. Values are in the user's names and objective sense."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any, Generic, TypeVar
+
+from gmpy2 import mpq
+
+from icm_core.problem import Sense
+
+RESULT_FORMAT = "icm-result/1"
+
+N = TypeVar("N", mpq, float)
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    UNKNOWN = "unknown"
+
+
+class Stop(StrEnum):
+    """Why a run ended."""
+
+    GAP_CLOSED = "gap-closed"
+    WHOLE_VERTEX = "whole-vertex"
+    EMPTY_POLYHEDRON = "empty-polyhedron"
+    UNBOUNDED_RELAXATION = "unbounded-relaxation"
+    NO_VERTEX = "no-vertex"
+    CUT_LIMIT = "cut-limit"
+    REPEAT_LIMIT = "repeat-limit"
+    TIME_LIMIT = "time-limit"
+    INTERRUPTED = "interrupted"
+    BREAKDOWN = "breakdown"
+    STALLED = "stalled"
+    NUMERICAL_FAILURE = "numerical-failure"
+    PROVED = "proved"
+    NODE_LIMIT = "node-limit"
+
+
+class EventKind(StrEnum):
+    ZERO_OBJECTIVE = "zero-objective"
+    NO_HIGHEST_VERTEX = "no-highest-vertex"
+    HALF_TIE = "half-tie"
+    ZERO_EDGE = "zero-edge"
+    SINGULAR_GRAM = "singular-gram"
+    PLANE_THROUGH_ORIGIN = "plane-through-origin"
+    NEXT_VERTEX_INFEASIBLE = "next-vertex-infeasible"
+    SAME_VERTEX = "same-vertex"
+    POINT_OFF_ROW = "point-off-row"
+    BOUND_CROSSED = "bound-crossed"
+    LP_FAILURE = "lp-failure"
+    CUT_WEAKENED = "cut-weakened"
+    ROW_SKIPPED = "row-skipped"
+
+    @property
+    def is_breakdown(self) -> bool:
+        """Whether the paper's text fails here, as opposed to the exact twin saving bits."""
+        return self not in (EventKind.CUT_WEAKENED, EventKind.ROW_SKIPPED)
+
+
+@dataclass(frozen=True)
+class Event:
+    iteration: int
+    kind: EventKind
+    detail: str
+
+
+@dataclass(frozen=True)
+class Cut(Generic[N]):
+    """coefficients · x ≥ rhs, made at the vertex of the rows labelled in `basis`."""
+
+    coefficients: Mapping[str, N]
+    rhs: N
+    basis: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Step(Generic[N]):
+    """The t of (2.7) on one edge, and what limited it.
+
+    `limit` is `cylinder`, a row's label, `none` where nothing stops the edge, or `equality` where
+    the edge would leave one. With no limit `t` is `None`, or 1/ε₀ in the float twin.
+    """
+
+    t: N | None
+    limit: str
+
+
+@dataclass(frozen=True)
+class Iteration(Generic[N]):
+    """One vertex and what was done there. The last makes no cut, and may have no edges."""
+
+    number: int
+    vertex: tuple[N, ...]
+    basis: tuple[str, ...]
+    bound: N
+    radius: float
+    squared_radius: N
+    incumbent: N | None = None
+    edges: Sequence[Sequence[N]] = ()
+    steps: tuple[Step[N], ...] = ()
+    cut: Cut[N] | None = None
+    multipliers: Mapping[str, N] | None = None
+    """Exact twin: weights on labelled rows that prove `bound`."""
+    by_theorem_2: bool = False
+    """Whether the vertex came from (2.9) and not from solving an LP."""
+
+
+@dataclass(frozen=True)
+class Result(Generic[N]):
+    """The outcome of a run: `mpq` throughout for the exact twin, doubles for the float twin."""
+
+    twin: str
+    status: Status
+    stop: Stop
+    sense: Sense
+    variables: tuple[str, ...]
+    objective: N | None = None
+    bound: N | None = None
+    relaxation: N | None = None
+    x: Mapping[str, N] | None = None
+    cuts: tuple[Cut[N], ...] = ()
+    events: tuple[Event, ...] = ()
+    iterations: tuple[Iteration[N], ...] = ()
+    multipliers: Mapping[str, N] | None = None
+    """Weights on labelled rows that prove `bound`; `None` when a tree search gave it."""
+    farkas: Mapping[str, N] | None = None
+    """Weights on labelled rows that add up to 0 ≥ a positive number."""
+    ray: Mapping[str, N] | None = None
+    """A direction that keeps every row and improves the objective."""
+    isometric_planes: int = 0
+    """How often Step 7 recorded a better point."""
+    lp_solves: int = 0
+    """Relaxations and (2.10) problems solved; a vertex from Theorem 2 is not one."""
+    nodes: int | None = None
+    """Nodes of the tree search, when there was one."""
+    notes: tuple[str, ...] = ()
+
+    def to_json(self, *, edges: bool = False) -> dict[str, Any]:
+        """The `icm-result/1` document. Edges are large, so they come only on request."""
+        return {
+            "format": RESULT_FORMAT,
+            "twin": self.twin,
+            "status": self.status.value,
+            "stop": self.stop.value,
+            "sense": self.sense.value,
+            "objective": json_number(self.objective),
+            "bound": json_number(self.bound),
+            "relaxation": json_number(self.relaxation),
+            "x": json_numbers(self.x),
+            "cuts": [_cut_json(cut) for cut in self.cuts],
+            "events": [
+                {"iteration": event.iteration, "kind": event.kind.value, "detail": event.detail}
+                for event in self.events
+            ],
+            "multipliers": json_numbers(self.multipliers),
+            "farkas": json_numbers(self.farkas),
+            "ray": json_numbers(self.ray),
+            "isometric_planes": self.isometric_planes,
+            "lp_solves": self.lp_solves,
+            "nodes": self.nodes,
+            "notes": list(self.notes),
+            "iterations": [_iteration_json(it, self.variables, edges) for it in self.iterations],
+        }
+
+
+def json_number(value: mpq | float | None) -> str | float | None:
+    """An exact number as a string, a double as itself."""
+    if value is None:
+        return None
+    return str(value) if isinstance(value, mpq) else float(value)
+
+
+def json_numbers(values: Mapping[str, mpq | float] | None) -> dict[str, Any] | None:
+    return None if values is None else {key: json_number(v) for key, v in values.items()}
+
+
+def _cut_json(cut: Cut[N]) -> dict[str, Any]:
+    return {
+        "coefficients": json_numbers(cut.coefficients),
+        "rhs": json_number(cut.rhs),
+        "basis": list(cut.basis),
+    }
+
+
+def _iteration_json(it: Iteration[N], names: Sequence[str], edges: bool) -> dict[str, Any]:
+    document = {
+        "number": it.number,
+        "vertex": json_numbers(dict(zip(names, it.vertex, strict=True))),
+        "basis": list(it.basis),
+        "by_theorem_2": it.by_theorem_2,
+        "radius": it.radius,
+        "squared_radius": json_number(it.squared_radius),
+        "steps": [{"t": json_number(step.t), "limit": step.limit} for step in it.steps],
+        "cut": None if it.cut is None else _cut_json(it.cut),
+        "bound": json_number(it.bound),
+        "multipliers": json_numbers(it.multipliers),
+        "incumbent": json_number(it.incumbent),
+    }
+    if edges:
+        document["edges"] = [
+            {name: json_number(y) for name, y in zip(names, edge, strict=True) if y}
+            for edge in it.edges
+        ]
+    return document

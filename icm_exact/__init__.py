@@ -1,0 +1,1 @@
+"""The isometric cylinder method over exact rationals."""

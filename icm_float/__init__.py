@@ -1,0 +1,1 @@
+"""The isometric cylinder method over doubles, as the paper writes it."""

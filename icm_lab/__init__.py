@@ -1,0 +1,1 @@
+"""Tools that use both twins, and the `icm` command."""
