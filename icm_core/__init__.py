@@ -1,6 +1,8 @@
 """Models, results, file formats and the certificate checker. Solves nothing."""
 
+from icm_core.checker import check
 from icm_core.errors import InputError, ModelWarning
+from icm_core.formats import read, write
 from icm_core.problem import Problem, Row, Sense, Variable
 from icm_core.result import Result, Status, Stop
 
@@ -14,4 +16,7 @@ __all__ = [
     "Status",
     "Stop",
     "Variable",
+    "check",
+    "read",
+    "write",
 ]

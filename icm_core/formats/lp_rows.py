@@ -1,0 +1,171 @@
+"""Sums and rows in LP syntax."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from gmpy2 import mpq
+
+from icm_core.errors import InputError
+from icm_core.formats.lp_tokens import INFINITIES, KEYWORDS, Section, name_fault, tokens
+from icm_core.formats.reading import INFINITY, ONE, ZERO, Column, Reading, Side
+from icm_core.numbers import quoted
+
+_DIVISION = re.compile(r"/[0-9.]+$")
+
+
+@dataclass(slots=True)
+class Sum:
+    terms: dict[int, mpq] = field(default_factory=dict)
+    constant: mpq = ZERO
+
+
+class RowParser:
+    """A cursor over tokens that reads sums and rows, and collects the variables it meets."""
+
+    def __init__(self, lines: Iterable[str], reading: Reading) -> None:
+        self.reading = reading
+        self.comments: list[str] = []
+        self.columns: list[Column] = []
+        self.index: dict[str, int] = {}
+        self._tokens = tokens(lines, reading, self.comments)
+        self.token = next(self._tokens)
+        self.following = next(self._tokens)
+        self._ahead = next(self._tokens)
+
+    def take(self) -> str:
+        token = self.token
+        self.reading.line = token.line
+        self.token, self.following, self._ahead = self.following, self._ahead, next(self._tokens)
+        return token.text
+
+    def expected(self, what: str) -> InputError:
+        token = self.token
+        self.reading.line = token.line
+        if token.kind == "end":
+            return self.reading.error(f"expected {what}, but the text ends; is it truncated?")
+        if token.text in ("[", "^") or (token.text == "*" and self.following.kind == "name"):
+            return self.reading.unsupported("quadratic terms")
+        if token.text in ("->", "<->"):
+            return self.reading.unsupported("indicator constraints")
+        if token.text == ":" and token.indent is None:
+            return self.reading.error("a stray ':'; note that SOS constraints are not supported")
+        if token.kind == "number":
+            self.reading.number(token.text)  # a malformed number is the better explanation
+        return self.reading.error(f"expected {what}, not {quoted(token.text)}")
+
+    def keyword(self) -> Section | None:
+        """The section that the token would open, going by its spelling and place alone."""
+        token = self.token
+        if token.indent is None or token.kind not in ("name", "phrase"):
+            return None
+        return KEYWORDS.get(token.text.lower())
+
+    def variable(self) -> int:
+        if self.token.kind != "name":
+            raise self.expected("a variable")
+        name = self.take()
+        j = self.index.get(name)
+        return self.declare(name) if j is None else j
+
+    def declare(self, name: str) -> int:
+        if fault := name_fault(name):
+            raise self.reading.error(f"cannot read {quoted(name)}: {fault}")
+        if "/" in name and _DIVISION.search(name):
+            self.reading.warn("{} is read as a name, not as a division", name)
+        self.index[name] = len(self.columns)
+        self.columns.append(Column(name, self.reading.line))
+        return self.index[name]
+
+    def sum(self, *, objective: bool = False) -> Sum:
+        """Terms and constants, up to the first token that cannot continue them."""
+        total, reading = Sum(), self.reading
+        terms = total.terms
+        if self.token.kind not in ("sign", "number", "name") or (objective and self.keyword()):
+            return total
+        while True:
+            negative = self._negative()
+            value, constant = ONE, False
+            if self.token.kind == "number":
+                value = reading.number(self.take())
+                if self.token.text == "*" and self.following.kind == "name":
+                    self.take()
+                else:
+                    constant = self.token.kind != "name" or bool(objective and self.keyword())
+            if negative:
+                value = -value
+            if constant:
+                total.constant = reading.add(total.constant, value)
+            else:
+                j = self.variable()
+                terms[j] = reading.add(terms[j], value) if j in terms else value
+            if self.token.kind != "sign":
+                return total
+
+    def _negative(self) -> bool:
+        negative = False
+        while self.token.kind == "sign":
+            negative ^= self.take() == "-"
+        return negative
+
+    def value_ends(self) -> tuple[bool, bool]:
+        """Whether a lone number comes next: before a relation, and at the end of a statement."""
+        signed = self.token.kind == "sign"
+        value, after = (self.following, self._ahead) if signed else (self.token, self.following)
+        if value.kind != "number" and value.text.lower() not in INFINITIES:
+            return False, False
+        relation = after.kind == "relation"
+        return relation, not relation and (after.indent is not None or after.kind == "label")
+
+    def value(self) -> str:
+        """The text of a signed number or infinity."""
+        sign = "-" if self._negative() else ""
+        if self.token.kind != "number" and self.token.text.lower() not in INFINITIES:
+            raise self.expected("a number (variables belong on the left)")
+        return sign + self.take()
+
+    def relation(self) -> str:
+        """One of <, > and =."""
+        if self.token.kind != "relation":
+            raise self.expected("+, -, <=, >= or =")
+        return self.take().strip("=") or "="
+
+    def limits(
+        self, left: tuple[str, str] | None, right: tuple[str, str] | None
+    ) -> tuple[Side | None, Side | None]:
+        """The lower and upper limit from the (relation, value) on either side of something."""
+        if left and right and (left[0] != right[0] or left[0] == "="):
+            raise self.reading.error("the two relations of a range must be both <= or both >=")
+        lower = upper = None
+        for stated, below in ((left, "<"), (right, ">")):
+            if stated:
+                relation, text = stated
+                is_lower, is_upper = relation in (below, "="), relation != below
+                value = self.reading.side(text, lower=is_lower, upper=is_upper)
+                lower, upper = value if is_lower else lower, value if is_upper else upper
+        return lower, upper
+
+    def row(self) -> tuple[dict[int, mpq], Side, Side]:
+        """`sum ≤ number`, `number ≤ sum` or `number ≤ sum ≤ number`, as terms and two sides."""
+        left = right = None
+        if self.value_ends()[0]:
+            text = self.value()
+            left = self.relation(), text
+            if self.value_ends()[1]:  # no variables: `0 >= -1`
+                total = Sum(constant=self.reading.number(text))
+                left, right = None, (left[0], self.value())
+            else:
+                total = self.sum()
+                if self.token.kind == "relation" or not total.terms:
+                    right = self.relation(), self.value()
+        else:
+            total = self.sum()
+            right = self.relation(), self.value()
+        if self.token.indent is None and self.token.kind != "label":
+            raise self.expected("the row to end after one number on the right")
+        lower, upper = self.limits(left, right)
+        return (
+            total.terms,
+            lower - total.constant if isinstance(lower, mpq) else -INFINITY,
+            upper - total.constant if isinstance(upper, mpq) else INFINITY,
+        )

@@ -1,0 +1,121 @@
+"""The words of a CPLEX LP file."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from enum import Enum, auto
+from typing import NamedTuple
+
+from icm_core.formats.reading import Reading
+
+
+class Section(Enum):
+    MINIMIZE = auto()
+    MAXIMIZE = auto()
+    ROWS = auto()
+    BOUNDS = auto()
+    GENERAL = auto()
+    BINARY = auto()
+    END = auto()
+    SEMI = "semicontinuous variables"
+    SOS = "SOS constraints"
+    LAZY = "lazy constraints"
+    CUTS = "user cuts"
+    FUNCTIONS = "general constraints"
+    PIECEWISE = "piecewise-linear functions"
+
+
+_SPELLINGS = {
+    Section.MINIMIZE: "min,minimize,minimise,minimum",
+    Section.MAXIMIZE: "max,maximize,maximise,maximum",
+    Section.ROWS: "subject to,such that,st,s.t.,st.,s.t",
+    Section.BOUNDS: "bounds,bound",
+    Section.GENERAL: "general,generals,gen,integer,integers,int",
+    Section.BINARY: "binary,binaries,bin",
+    Section.END: "end",
+    Section.SEMI: "semi-continuous,semi,semis,semicontinuous,semi-integer",
+    Section.SOS: "sos,sos1,sos2",
+    Section.LAZY: "lazy constraints",
+    Section.CUTS: "user cuts",
+    Section.FUNCTIONS: "general constraints,general constraint,gencons",
+    Section.PIECEWISE: "pwl,pwlobj",
+}
+KEYWORDS = {word: section for section, words in _SPELLINGS.items() for word in words.split(",")}
+INFINITIES = ("inf", "infinity")
+
+
+class Token(NamedTuple):
+    kind: str
+    """A group name of `_TOKEN`; `phrase` for a keyword of two words; `end` past the last line."""
+    text: str
+    line: int
+    indent: int | None
+    """The blanks before the first token of a line; `None` for the others."""
+
+
+_LETTER = r"[^\s+\-*^<>=:\[\]]"
+_TOKEN = re.compile(
+    rf"""\s*+(?:
+      (?P<other>->|<->|[*^:\[\]/])
+    | (?P<sign>[+-])
+    | (?P<number>(?:[0-9]++/[0-9]++|(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?+)
+        (?:[.,/]{_LETTER}*+)?)
+    | (?P<relation><=|=<|>=|=>|==|[<>=])
+    | (?P<name>{_LETTER}++(?:\[[^\s\[\]]*+\]{_LETTER}*+){{0,32}})(?P<label>\s*+:)?
+    )""",
+    re.X,
+)
+# At the start of a line a row's name may hold what a variable's cannot, as in `12-a: x >= 1`.
+_OPENING = re.compile(
+    r"""\s*+(?:
+      (?P<phrase>subject\s++to|such\s++that|lazy\s++constraints|user\s++cuts
+        |general\s++constraints?|semi-continuous|semi-integer)(?:\s*+:|(?!\S))
+    | (?P<label>[^\s:<>=+-][^\s:<>=]*+)\s*+:
+    )""",
+    re.X | re.I,
+)
+
+
+def tokens(lines: Iterable[str], reading: Reading, comments: list[str]) -> Iterator[Token]:
+    """The tokens of `lines`, then `end` for ever. Comments on a line of their own are kept."""
+    number = 0
+    for number, line in enumerate(lines, 1):
+        if not line:
+            continue
+        if "\\" in line:
+            line, _, comment = line.partition("\\")
+            if comment.startswith(("Problem name:", " icm: ")):
+                comments.append(comment)
+            elif comment.startswith("*") and comment.partition("*\\")[2].strip(" \t*\\"):
+                reading.warn("the comment runs to the end of the line, past its *\\", line=number)
+        line = line.rstrip()
+        indent: int | None = len(line) - len(line.lstrip())
+        start = 0
+        if opening := _OPENING.match(line):
+            kind = str(opening.lastgroup)
+            yield Token(kind, " ".join(opening[kind].split()), number, indent)
+            start, indent = opening.end(), None
+        for match in _TOKEN.finditer(line, start):
+            kind = str(match.lastgroup)
+            yield Token(kind, match["name" if kind == "label" else kind], number, indent)
+            indent = None
+    while True:
+        yield Token("end", "", number, 0)
+
+
+def name_fault(name: str) -> str | None:
+    """Why a would-be variable is more likely a slip than a name."""
+    if name.lower() in (*INFINITIES, "nan"):
+        return "it is not a finite number and cannot name a variable"
+    if name[0] in ".,;" or name[-1] in ",;":
+        return "names and numbers are separated by blanks, and a name starts with a letter"
+    if name.count("(") != name.count(")"):
+        return "the LP format has no parentheses around sums"
+    if not (name.isascii() and name.isprintable()):
+        for place, character in enumerate(name):
+            category = unicodedata.category(character)
+            sign = category in ("Sm", "Pd") or character in "·²³"
+            digit = place == 0 and category[0] == "N"
+            if category[0] == "C" or ((sign or digit) and not character.isascii()):
+                return f"it holds U+{ord(character):04X}; signs and digits must be plain ASCII"
+    return None

@@ -1,0 +1,62 @@
+"""Names that other solvers' readers can take."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+
+from icm_core.formats.lp_tokens import KEYWORDS, name_fault
+from icm_core.formats.mps_records import SECTIONS
+
+_LONGEST = 240  # leaves room for a suffix under the usual limit of 255
+_LP_WORDS = {*KEYWORDS, "free", "subject", "such", "lazy", "user", "multi"}
+_BRACKETS = str.maketrans("[]", "()")
+# Readers that call strtod take the start of `inflow` or `nancy` for a number.
+_LP_BAD_START = re.compile(r"[^A-Za-z_]|inf|nan|e[0-9]|e?$", re.I)
+
+
+class Namer:
+    """Hands out names that are not taken."""
+
+    def __init__(self, taken: Iterable[str]) -> None:
+        self._taken = set(taken)
+        self._suffixes: dict[str, int] = {}
+
+    def fresh(self, wish: str) -> str:
+        name = wish
+        while name in self._taken:
+            self._suffixes[wish] = self._suffixes.get(wish, 1) + 1
+            name = f"{wish}_{self._suffixes[wish]}"
+        self._taken.add(name)
+        return name
+
+
+def safe_names(names: Sequence[str], repair: Callable[[str], str]) -> list[str]:
+    """Distinct names that `repair` accepts. A name that needs no repair is kept."""
+    repaired = list(zip(names, map(repair, names), strict=True))
+    namer = Namer(name for name, wish in repaired if name == wish)
+    return [
+        name if name == wish else namer.fresh(repair(wish[:_LONGEST])) for name, wish in repaired
+    ]
+
+
+def lp_name(name: str) -> str:
+    name = re.sub(r"[^A-Za-z0-9_.,()#$%&@!?{}~]", "_", _plain(name).translate(_BRACKETS))
+    if _LP_BAD_START.match(name) or name.lower() in _LP_WORDS:
+        name = f"_{name}"
+    if len(name) > 255 or name_fault(name):
+        return re.sub(r"[(),]", "_", name[:_LONGEST])
+    return name
+
+
+def mps_name(name: str) -> str:
+    name = re.sub(r"[^!-~]|['\"]", "_", _plain(name))
+    if name[:1] in ("", "$", "*") or name.upper() in (*SECTIONS, "MARKER"):
+        name = f"_{name}"
+    return name if len(name) <= 255 else name[:_LONGEST]
+
+
+def _plain(name: str) -> str:
+    """Letters without their accents."""
+    if name.isascii():
+        return name
+    return "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
