@@ -1,0 +1,21 @@
+"""How large a certificate or a result may be. Past a limit there is no verdict, only a refusal."""
+
+from icm_core.errors import InputError
+
+MAX_CERTIFICATE_BYTES = 2**36
+MAX_RESULT_BYTES = 2**28
+MAX_LINE = 2**26
+MAX_ENTRIES = 10**7
+"""Variables, constraints or solutions in a certificate, or entries in any one of its lists."""
+MAX_INDEX_DIGITS = 18
+MAX_BITS = 2**32
+"""The numbers that one step works on. GMP ends the process when it cannot allocate."""
+
+
+class Refused(InputError):
+    """The file gets no verdict. Callers add the file's name and the place in it."""
+
+
+def require_room(bits: int) -> None:
+    if bits > MAX_BITS:
+        raise Refused(f"the numbers of one step pass the limit of {MAX_BITS:,} bits")

@@ -1,0 +1,168 @@
+"""Linear constraints: adding them up, comparing them and printing them."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from gmpy2 import lcm, mpq, mpz
+
+from icm_core.checker.limits import Refused, require_room
+from icm_core.checker.report import Rejected, short
+from icm_core.errors import InputError
+from icm_core.numbers import parse_rational
+
+GE, EQ, LE = 1, 0, -1
+_SYMBOLS = {GE: ">=", EQ: "=", LE: "<="}
+_ZERO, _ONE = mpq(0), mpz(1)
+_VALUE = re.compile(r"[+-]?(?:\d+/0*[1-9]\d*|(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)", re.A)
+
+
+class Form(NamedTuple):
+    """A row or a point: the sparse vector terms / scale. Integers add faster than fractions."""
+
+    terms: dict[int, mpz]
+    """No term is zero."""
+    scale: mpz
+    """Positive."""
+
+    def coefficients(self) -> dict[int, mpq]:
+        return {j: mpq(a, self.scale) for j, a in self.terms.items()}
+
+    def at(self, point: "Form") -> mpq:
+        return mpq(dot(self.terms, point.terms), self.scale * point.scale)
+
+
+class Constraint(NamedTuple):
+    form: Form
+    sense: int
+    rhs: mpq
+
+
+NOTHING = Form({}, _ONE)
+
+
+def parse_value(text: str) -> mpq:
+    if not _VALUE.fullmatch(text):
+        raise Rejected(f"expected a number, found {short(text)!r}")
+    try:
+        return parse_rational(text)
+    except InputError as error:  # well formed, so it is over a limit
+        raise Refused(str(error)) from None
+
+
+def dot(first: Mapping[int, mpz], second: Mapping[int, mpz]) -> mpz:
+    if len(first) > len(second):
+        first, second = second, first
+    return sum([a * second[j] for j, a in first.items() if j in second], mpz(0))
+
+
+def _common_multiple(denominators: Sequence[mpz]) -> mpz:
+    result = _ONE
+    for denominator in set(denominators):
+        if result % denominator:
+            result = lcm(result, denominator)
+            require_room(result.bit_length() * len(denominators))
+    return result
+
+
+def form_of(coefficients: Mapping[int, mpq]) -> Form:
+    scale = _common_multiple([a.denominator for a in coefficients.values()])
+    terms = {j: a.numerator * (scale // a.denominator) for j, a in coefficients.items() if a}
+    return Form(terms, scale)
+
+
+def combine(rows: Sequence[Constraint], multipliers: Sequence[mpq]) -> Constraint:
+    """Σ multiplier · row. Every inequality must end up pointing the same way."""
+    numerators = [m.numerator for m in multipliers]
+    denominators = [
+        m.denominator * row.form.scale for m, row in zip(multipliers, rows, strict=True)
+    ]
+    scale = _common_multiple(denominators)
+    longest = scale.bit_length() + max(map(mpz.bit_length, numerators), default=0)
+    if longest > 1024:  # shorter weights take about as much room as the rows that they multiply
+        require_room(longest * sum(len(row.form.terms) for row in rows))
+
+    sums: dict[int, mpz] = {}
+    rhs = _ZERO
+    senses = set()
+    for ((terms, _), sense, side), m, p, q in zip(
+        rows, multipliers, numerators, denominators, strict=True
+    ):
+        if not p:
+            continue
+        senses.add(sense if p > 0 else -sense)
+        if side:
+            rhs += m * side
+        weight = scale // q * p
+        for j, a in terms.items():
+            if j in sums:
+                sums[j] += weight * a
+            else:
+                sums[j] = weight * a
+    if GE in senses and LE in senses:
+        raise Rejected("the multipliers' signs add a >= inequality to a <= inequality")
+    return Constraint(Form({j: a for j, a in sums.items() if a}, scale), sum(senses), rhs)
+
+
+def same_form(first: Form, second: Form) -> bool:
+    if first is second:
+        return True
+    (ours, s), (theirs, t) = first, second
+    if s == t:
+        return ours == theirs
+    return ours.keys() == theirs.keys() and all(a * t == theirs[j] * s for j, a in ours.items())
+
+
+def holds(value: mpq, sense: int, rhs: mpq) -> bool:
+    return value == rhs if sense == EQ else value >= rhs if sense == GE else value <= rhs
+
+
+def is_absurd(row: Constraint) -> bool:
+    return not row.form.terms and not holds(_ZERO, row.sense, row.rhs)
+
+
+def dominates(strong: Constraint, weak: Constraint) -> bool:
+    """Whether `strong` is absurd, or has the same left side as `weak` and is at least as tight."""
+    return is_absurd(strong) or (
+        strong.sense in (EQ, weak.sense)
+        and holds(strong.rhs, weak.sense, weak.rhs)
+        and same_form(strong.form, weak.form)
+    )
+
+
+def show_form(coefficients: Mapping[int, mpq], names: Sequence[str]) -> str:
+    terms = sorted(term for term in coefficients.items() if term[1])
+    text = " ".join(f"{'-+'[a > 0]} {short(abs(a))} {short(names[j])}" for j, a in terms[:12])
+    more = f" ... ({len(terms):,} terms)" if len(terms) > 12 else ""
+    return text.removeprefix("+ ") + more or "0"
+
+
+def show(row: Constraint, names: Sequence[str]) -> str:
+    return f"{show_form(row.form.coefficients(), names)} {_SYMBOLS[row.sense]} {short(row.rhs)}"
+
+
+def mismatch(
+    reason: str, claimed: Constraint, derived: Constraint, names: Sequence[str]
+) -> Rejected:
+    """A rejection that shows both rows, and claimed minus derived."""
+    gap = claimed.form.coefficients()
+    for j, a in derived.form.coefficients().items():
+        gap[j] = gap.get(j, _ZERO) - a
+    difference = f"left {show_form(gap, names)}, right {short(claimed.rhs - derived.rhs)}"
+    return Rejected(reason, show(claimed, names), show(derived, names), difference)
+
+
+def require_feasible(
+    point: Form,
+    rows: Mapping[str, Constraint],
+    integers: frozenset[int],
+    names: Sequence[str],
+) -> None:
+    for j, value in point.coefficients().items():
+        if value.denominator != 1 and j in integers:
+            raise Rejected(f"the integer variable {short(names[j])} has the value {short(value)}")
+    for label, row in rows.items():
+        value = row.form.at(point)
+        if not holds(value, row.sense, row.rhs):
+            left = f"the left side is {short(value)}"
+            raise Rejected(f"it violates {short(label)}", show(row, names), left)

@@ -1,0 +1,110 @@
+"""What the checker answers."""
+
+from dataclasses import asdict, dataclass
+from enum import StrEnum
+from typing import Any
+
+from gmpy2 import mpq
+
+from icm_core.problem import Sense
+from icm_core.result import Status, json_number
+
+
+class Kind(StrEnum):
+    VIPR = "vipr"
+    RESULT = "result"
+
+
+@dataclass(frozen=True)
+class Rejection:
+    """The first step that does not hold. Long numbers and rows are shortened."""
+
+    step: str
+    reason: str
+    claimed: str | None = None
+    derived: str | None = None
+    difference: str | None = None
+
+
+class Rejected(Exception):
+    """A false or unproved claim. The caller knows the step."""
+
+    def __init__(
+        self,
+        reason: str,
+        claimed: str | None = None,
+        derived: str | None = None,
+        difference: str | None = None,
+    ) -> None:
+        super().__init__(reason)
+        self.details = (reason, claimed, derived, difference)
+
+
+@dataclass(frozen=True)
+class Report:
+    """A verdict. Status, objective and bound are what was proved, which may exceed the claim."""
+
+    kind: Kind
+    statement: str
+    status: Status = Status.UNKNOWN
+    sense: Sense | None = None
+    objective: mpq | None = None
+    """The value of the best point that was shown feasible."""
+    bound: mpq | None = None
+    """No feasible point is better."""
+    model_checked: bool = False
+    verified: tuple[str, ...] = ()
+    unverified: tuple[str, ...] = ()
+    """What the file holds that the statement does not rest on and that was not checked."""
+    rejection: Rejection | None = None
+
+    @property
+    def accepted(self) -> bool:
+        return self.rejection is None
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "format": "icm-check/1",
+            "kind": self.kind.value,
+            "accepted": self.accepted,
+            "statement": self.statement,
+            "status": self.status.value,
+            "sense": None if self.sense is None else self.sense.value,
+            "objective": json_number(self.objective),
+            "bound": json_number(self.bound),
+            "model_checked": self.model_checked,
+            "verified": list(self.verified),
+            "unverified": list(self.unverified),
+            "rejection": None if self.rejection is None else asdict(self.rejection),
+        }
+
+
+def rejection(kind: Kind, step: str, error: Rejected) -> Report:
+    return Report(kind, "Nothing is proved.", rejection=Rejection(step, *error.details))
+
+
+def short(value: object) -> str:
+    """A name or number from a file, with its middle left out when it is long."""
+    text = str(value)
+    if len(text) <= 80:
+        return text
+    return f"{text[:30]}...({len(text):,} characters)...{text[-30:]}"
+
+
+def conclusion(sense: Sense, objective: mpq | None, bound: mpq | None) -> tuple[Status, str]:
+    """All that follows from a feasible point's value and a valid bound, either of them absent."""
+    best, beyond = ("maximum", "above") if sense is Sense.MAX else ("minimum", "below")
+    limit = f"no feasible point has a value {beyond} {short(bound)}"
+    if objective is None:
+        if bound is None:
+            return Status.UNKNOWN, "Neither a feasible point nor a bound is proved."
+        return Status.UNKNOWN, f"A bound only: {limit}. That a feasible point exists is not proved."
+    if objective == bound:
+        return Status.OPTIMAL, f"The {best} is {short(bound)}, and a feasible point attains it."
+    point = f"A feasible point has the value {short(objective)}"
+    if bound is None:
+        return Status.FEASIBLE, f"{point}. No bound is proved."
+    return Status.FEASIBLE, f"{point}, and {limit}. The {best} itself is not proved."
+
+
+INFEASIBLE = "No feasible point exists."

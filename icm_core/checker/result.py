@@ -1,0 +1,227 @@
+"""The rules of an exact result: its cuts, multipliers, points and ray against the model."""
+
+from collections.abc import Iterable
+
+from gmpy2 import mpq
+
+from icm_core.checker import linear
+from icm_core.checker.cuts import Cone, require_valid
+from icm_core.checker.limits import Refused
+from icm_core.checker.linear import EQ, GE, NOTHING, Constraint, Form
+from icm_core.checker.model import integer_indices, labelled_rows, objective_form
+from icm_core.checker.report import INFEASIBLE, Kind, Rejected, Report, conclusion, rejection, short
+from icm_core.checker.result_syntax import (
+    Parser,
+    Place,
+    Stated,
+    StatedIteration,
+    Weights,
+    exact_result,
+)
+from icm_core.problem import Problem
+from icm_core.result import Status
+
+_TRACE = (
+    "trace only: stop, events, notes, the counts, and in each iteration all but its vertex, "
+    "bound, multipliers and cut"
+)
+_TREE_HINT = (
+    "; it comes from a tree search, whose proof is the VIPR certificate: "
+    "write one with icm solve --prove --certificate FILE and check that"
+)
+
+
+class _Judge:
+    def __init__(self, stated: Stated, model: Problem, place: Place) -> None:
+        self.stated, self.model, self.place = stated, model, place
+        self.sign = model.sense.sign
+        self.objective = objective_form(model)
+        # The objective as a quantity to minimise, which is what multipliers must add up to.
+        self.cost = Form(
+            {j: -self.sign * c for j, c in self.objective.terms.items()}, self.objective.scale
+        )
+        self.model_rows = labelled_rows(model)
+        self.rows = dict(self.model_rows)
+        """The model's rows and the cuts verified so far."""
+        self.bounds = [] if self.objective.terms else [model.constant]
+        """Every bound verified so far."""
+        self.verified: list[str] = []
+        self.unverified = [_TRACE]
+
+    def report(self) -> Report:
+        stated, at = self.stated, self.place.at
+        with at("sense"):
+            if stated.sense not in (None, self.model.sense):
+                raise Rejected("it differs from the model's", short(stated.sense), self.model.sense)
+        self._cuts_and_iterations()
+        with at("relaxation"):
+            self._relaxation()
+        value = self._point()
+        if stated.multipliers is not None:
+            with at("multipliers"):
+                self.bounds.append(self._bound_from(stated.multipliers))
+        if stated.farkas is not None:
+            with at("farkas"):
+                self._farkas(stated.farkas)
+        if stated.ray is not None:
+            with at("ray"):
+                self._ray(stated.ray)
+        if stated.bound is not None and stated.farkas is None:
+            with at("bound"):
+                self._bound(stated.bound)
+
+        status, statement = self._conclusion(value)
+        with at("status"):
+            implied = stated.status is Status.FEASIBLE and value is not None
+            if stated.status not in (status, Status.UNKNOWN) and not implied:
+                reason = f"the evidence does not prove it{self._hint()}"
+                raise Rejected(reason, stated.status.value, f"{status.value}. {statement}")
+        return Report(
+            Kind.RESULT,
+            statement,
+            status,
+            self.model.sense,
+            value,
+            None if status is Status.INFEASIBLE else stated.bound,
+            model_checked=True,
+            verified=tuple(self.verified),
+            unverified=tuple(self.unverified),
+        )
+
+    def _conclusion(self, value: mpq | None) -> tuple[Status, str]:
+        if self.stated.farkas is not None:
+            return Status.INFEASIBLE, INFEASIBLE
+        if self.stated.ray is None:
+            return conclusion(self.model.sense, value, self.stated.bound)
+        if value is None:
+            return Status.UNKNOWN, (
+                "The relaxation has no finite optimum. That a feasible point exists is not proved."
+            )
+        # A rational ray has a multiple with whole coordinates.
+        return Status.UNBOUNDED, "Feasible points exist, and their values improve without end."
+
+    def _cuts_and_iterations(self) -> None:
+        """In the order of the run, so that each can use earlier cuts only."""
+        cuts, iterations = self.stated.cuts, self.stated.iterations
+        cone, integers = Cone(len(self.model.names)), integer_indices(self.model)
+        for i in range(max(len(cuts), len(iterations))):
+            cut = cuts[i] if i < len(cuts) else None
+            if i < len(iterations):
+                with self.place.at(f"iterations[{i}]"):
+                    self._iteration(iterations[i])
+                    if iterations[i].cut not in (None, cut):
+                        raise Rejected(f"its cut is not cuts[{i}]")
+            if cut is not None:
+                with self.place.at(f"cuts[{i}]"):
+                    self._require_known(cut.basis)
+                    require_valid(cut.constraint, cut.basis, self.rows, integers, cone)
+                self.rows[f"cut:{i + 1}"] = cut.constraint
+        if cuts:
+            self.verified.append(f"cuts that remove no feasible point: {len(cuts):,}")
+        if iterations:
+            self.verified.append(f"iterations whose vertex attains its bound: {len(iterations):,}")
+
+    def _iteration(self, iteration: StatedIteration) -> None:
+        with self.place.at("multipliers"):
+            bound = self._bound_from(iteration.multipliers)
+        with self.place.at("bound"):
+            _require_equal("it is not what the multipliers give", iteration.bound, bound)
+        with self.place.at("vertex"):
+            linear.require_feasible(iteration.vertex, self.rows, frozenset(), self.model.names)
+            _require_equal("it does not attain the bound", bound, self._value(iteration.vertex))
+        self.bounds.append(bound)
+
+    def _relaxation(self) -> None:
+        stated = self.stated
+        if stated.relaxation is None:
+            return
+        if stated.iterations:
+            first = stated.iterations[0].bound
+            _require_equal("it is not the first iteration's bound", stated.relaxation, first)
+            self.verified.append(f"the relaxation's optimum is {short(first)}")
+        elif stated.nodes is None:
+            raise Rejected("no iteration proves it", short(stated.relaxation))
+        else:
+            self.unverified.append("relaxation: the result holds no iteration that proves it")
+
+    def _point(self) -> mpq | None:
+        x, value = self.stated.x, None
+        if x is not None:
+            with self.place.at("x"):
+                integers = integer_indices(self.model)
+                linear.require_feasible(x, self.model_rows, integers, self.model.names)
+            value = self._value(x)
+            self.verified.append("x is feasible")
+        if self.stated.objective is not None:
+            with self.place.at("objective"):
+                if value is None:
+                    raise Rejected("there is no x to attain it", short(self.stated.objective))
+                _require_equal("it is not the value of x", self.stated.objective, value)
+        return value
+
+    def _bound(self, claimed: mpq) -> None:
+        best = min(self.bounds, key=lambda bound: self.sign * bound, default=None)
+        if best is None or self.sign * claimed < self.sign * best:
+            derived = "no bound" if best is None else short(best)
+            raise Rejected(f"no multipliers prove it{self._hint()}", short(claimed), derived)
+        self.verified.append("the bound follows from multipliers")
+
+    def _farkas(self, weights: Weights) -> None:
+        derived = self._sum(weights)
+        if not linear.is_absurd(derived):
+            goal = Constraint(NOTHING, GE, mpq(1))
+            raise linear.mismatch("the sum is no contradiction", goal, derived, self.model.names)
+        self.verified.append("the rows under farkas add up to a contradiction")
+
+    def _ray(self, ray: Form) -> None:
+        cone = {label: row._replace(rhs=mpq(0)) for label, row in self.model_rows.items()}
+        linear.require_feasible(ray, cone, frozenset(), self.model.names)
+        if self.cost.at(ray) >= 0:
+            change = f"a change of {short(self.objective.at(ray))}"
+            raise Rejected("it does not improve the objective", "an improvement", change)
+        self.verified.append("the ray keeps every row and improves the objective")
+
+    def _bound_from(self, weights: Weights) -> mpq:
+        derived = self._sum(weights)
+        if not linear.same_form(derived.form, self.cost):
+            goal = derived._replace(form=self.cost)
+            reason = "the rows do not add up to the objective"
+            raise linear.mismatch(reason, goal, derived, self.model.names)
+        return self.model.constant - self.sign * derived.rhs
+
+    def _sum(self, weights: Weights) -> Constraint:
+        self._require_known(weights)
+        for label, weight in weights.items():
+            if weight < 0 and self.rows[label].sense != EQ:
+                raise Rejected(f"the inequality {short(label)} has the weight {short(weight)} < 0")
+        return linear.combine([self.rows[label] for label in weights], list(weights.values()))
+
+    def _require_known(self, labels: Iterable[str]) -> None:
+        for label in labels:
+            if label not in self.rows:
+                raise Rejected(f"{short(label)!r} is no row of the model and no earlier cut")
+
+    def _value(self, point: Form) -> mpq:
+        return self.objective.at(point) + self.model.constant
+
+    def _hint(self) -> str:
+        return "" if self.stated.nodes is None else _TREE_HINT
+
+
+def _require_equal(reason: str, claimed: mpq, derived: mpq) -> None:
+    if claimed != derived:
+        raise Rejected(reason, short(claimed), short(derived), short(claimed - derived))
+
+
+def check_result(document: object, model: Problem | None) -> Report:
+    """Check an `icm-result/1` document in memory, such as `Result.to_json()` gives."""
+    record = exact_result(document)
+    if model is None:
+        raise Refused("a result does not hold its model: give the model too (--model MODEL)")
+    place = Place()
+    try:
+        return _Judge(Parser(model.names, place).result(record), model, place).report()
+    except Rejected as error:
+        return rejection(Kind.RESULT, str(place), error)
+    except Refused as error:
+        raise Refused(f"{place}: {error}") from None

@@ -1,0 +1,207 @@
+"""Reads an `icm-result/1` document. Judges its types and names and nothing else."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NoReturn, TypeVar
+
+from gmpy2 import mpq
+
+from icm_core.checker.limits import MAX_INDEX_DIGITS, MAX_RESULT_BYTES, Refused
+from icm_core.checker.linear import GE, Constraint, Form, form_of, parse_value
+from icm_core.checker.report import Rejected, short
+from icm_core.result import RESULT_FORMAT, Status
+
+Weights = dict[str, mpq]
+_T = TypeVar("_T")
+_TYPE_NAMES = {str: "a string", list: "a list", dict: "an object", int: "an integer"}
+
+
+@dataclass(frozen=True)
+class StatedCut:
+    constraint: Constraint
+    basis: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class StatedIteration:
+    vertex: Form
+    bound: mpq
+    multipliers: Weights
+    cut: StatedCut | None
+
+
+@dataclass(frozen=True)
+class Stated:
+    """What a result claims, over the model's variable indices."""
+
+    status: Status
+    sense: str | None
+    objective: mpq | None
+    bound: mpq | None
+    relaxation: mpq | None
+    x: Form | None
+    ray: Form | None
+    multipliers: Weights | None
+    farkas: Weights | None
+    cuts: tuple[StatedCut, ...]
+    iterations: tuple[StatedIteration, ...]
+    nodes: int | None
+
+
+class Place:
+    """Where in the document the work stands. It stays put when an error leaves the block."""
+
+    def __init__(self) -> None:
+        self._path: list[str] = []
+
+    @contextmanager
+    def at(self, part: str) -> Iterator[None]:
+        self._path.append(part)
+        yield
+        self._path.pop()
+
+    def __str__(self) -> str:
+        return ".".join(self._path) or "the result"
+
+
+def load(lines: Iterable[str]) -> object:
+    kept, size = [], 0
+    for line in lines:
+        size += len(line) + 1
+        if size > MAX_RESULT_BYTES:
+            raise Refused(f"the result passes the limit of {MAX_RESULT_BYTES:,} characters")
+        kept.append(line)
+    try:
+        return json.loads(
+            "\n".join(kept), object_pairs_hook=_object, parse_int=_integer, parse_constant=_constant
+        )
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise Refused(f"{place}: this is not JSON: {error.msg}") from None
+    except RecursionError:
+        raise Refused("the JSON is nested too deeply to be a result") from None
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result = {}
+    for key, value in pairs:
+        if key in result:
+            raise Refused(f"the key {short(key)!r} appears twice, so the JSON has two readings")
+        result[key] = value
+    return result
+
+
+def _integer(text: str) -> int:
+    if len(text) > MAX_INDEX_DIGITS:
+        raise Refused(f"a JSON integer passes the limit of {MAX_INDEX_DIGITS} digits")
+    return int(text)
+
+
+def _constant(text: str) -> NoReturn:
+    raise Refused(f"{text} is not JSON")
+
+
+def exact_result(document: object) -> dict[str, Any]:
+    if not isinstance(document, dict) or document.get("format") != RESULT_FORMAT:
+        raise Refused(f'this is not a result: it lacks "format": "{RESULT_FORMAT}"')
+    if document.get("twin") == "float":
+        raise Refused("a result of the float twin carries no proof; icm audit can judge its cuts")
+    if document.get("twin") != "exact":
+        raise Refused('this is not an exact result: it lacks "twin": "exact"')
+    return document
+
+
+class Parser:
+    def __init__(self, names: Iterable[str], place: Place) -> None:
+        self._index = {name: j for j, name in enumerate(names)}
+        self._place = place
+
+    def result(self, document: Mapping[str, Any]) -> Stated:
+        def optional(key: str, parse: Callable[[Any], _T]) -> _T | None:
+            return None if document.get(key) is None else self._field(document, key, parse)
+
+        def each(key: str, parse: Callable[[Any], _T]) -> tuple[_T, ...]:
+            items = []
+            for i, item in enumerate(optional(key, partial(_typed, list)) or ()):
+                with self._place.at(f"{key}[{i}]"):
+                    items.append(parse(item))
+            return tuple(items)
+
+        return Stated(
+            status=self._field(document, "status", _status),
+            sense=optional("sense", partial(_typed, str)),
+            objective=optional("objective", _number),
+            bound=optional("bound", _number),
+            relaxation=optional("relaxation", _number),
+            x=optional("x", self._point),
+            ray=optional("ray", self._vector),
+            multipliers=optional("multipliers", _weights),
+            farkas=optional("farkas", _weights),
+            cuts=each("cuts", self._cut),
+            iterations=each("iterations", self._iteration),
+            nodes=optional("nodes", partial(_typed, int)),
+        )
+
+    def _field(self, record: Mapping[str, Any], key: str, parse: Callable[[Any], _T]) -> _T:
+        with self._place.at(key):
+            return parse(record.get(key))
+
+    def _cut(self, value: object) -> StatedCut:
+        record = _typed(dict, value)
+        form = self._field(record, "coefficients", self._vector)
+        rhs = self._field(record, "rhs", _number)
+        return StatedCut(Constraint(form, GE, rhs), self._field(record, "basis", _labels))
+
+    def _iteration(self, value: object) -> StatedIteration:
+        record = _typed(dict, value)
+        return StatedIteration(
+            self._field(record, "vertex", self._point),
+            self._field(record, "bound", _number),
+            self._field(record, "multipliers", _weights),
+            None if record.get("cut") is None else self._field(record, "cut", self._cut),
+        )
+
+    def _vector(self, value: object) -> Form:
+        entries = _weights(value)
+        for name in entries:
+            if name not in self._index:
+                raise Rejected(f"the model has no variable {short(name)!r}")
+        return form_of({self._index[name]: number for name, number in entries.items()})
+
+    def _point(self, value: object) -> Form:
+        point, given = self._vector(value), _typed(dict, value)
+        for name in self._index:
+            if name not in given:
+                raise Rejected(f"the variable {short(name)!r} has no value")
+        return point
+
+
+def _typed(kind: type[_T], value: object) -> _T:
+    if isinstance(value, kind) and not isinstance(value, bool):
+        return value
+    found = "nothing" if value is None else _TYPE_NAMES.get(type(value), type(value).__name__)
+    raise Rejected(f"expected {_TYPE_NAMES[kind]}, found {found}")
+
+
+def _number(value: object) -> mpq:
+    if isinstance(value, int | float):
+        raise Rejected('an exact number is written as a string, such as "-7/2"')
+    return parse_value(_typed(str, value))
+
+
+def _weights(value: object) -> Weights:
+    return {_typed(str, key): _number(entry) for key, entry in _typed(dict, value).items()}
+
+
+def _labels(value: object) -> tuple[str, ...]:
+    return tuple(_typed(str, label) for label in _typed(list, value))
+
+
+def _status(value: object) -> Status:
+    text = _typed(str, value)
+    if text not in tuple(Status):
+        raise Rejected(f"{short(text)!r} is not a status")
+    return Status(text)

@@ -1,0 +1,247 @@
+"""Reads a VIPR certificate piece by piece. Judges its grammar and nothing else."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from icm_core.checker.limits import MAX_ENTRIES, MAX_INDEX_DIGITS, Refused
+from icm_core.checker.linear import EQ, GE, LE, Constraint, Form, form_of, parse_value
+from icm_core.checker.report import Rejected, short
+from icm_core.numbers import MAX_DIGITS
+from icm_core.problem import Sense
+
+_SENSES = {"G": GE, "E": EQ, "L": LE}
+_PLAIN = re.compile(r"[0-9/ -]*")
+
+
+@dataclass(frozen=True)
+class Header:
+    """The certificate's own statement of the model."""
+
+    names: tuple[str, ...]
+    integers: frozenset[int]
+    sense: Sense
+    objective: Form
+    constraints: dict[str, Constraint]
+    """In the file's order, under a label for messages."""
+
+
+@dataclass(frozen=True)
+class Claim:
+    """Infeasibility, or a range for the optimal value with `None` for an infinite end."""
+
+    infeasible: bool
+    lower: mpq | None = None
+    upper: mpq | None = None
+
+
+class Derivation(NamedTuple):
+    constraint: Constraint
+    rule: str
+    indices: list[int]
+    multipliers: list[mpq]
+    last_use: int | None
+
+
+class Reader:
+    """Call the methods in the order of the file's sections. `place` says where reading stands."""
+
+    def __init__(self, lines: Iterator[str]) -> None:
+        self._lines = lines
+        self._tokens: list[str] = []
+        self._next = 0
+        self._line = 0
+        self._part = "VER"
+        self._item: tuple[int, str] | None = None
+
+    @property
+    def place(self) -> str:
+        item = "" if self._item is None else f" {self._item[0]} ({short(self._item[1])})"
+        return f"{self._part}{item}, line {self._line}"
+
+    def header(self) -> Header:
+        if self._word() != "VER":
+            raise Refused("this is neither a VIPR certificate nor a JSON result")
+        (version,) = self._take(1)
+        if version not in ("1.0", "1.1"):
+            raise Refused(f"VIPR version {short(version)!r} is not supported, only 1.0 and 1.1")
+        self._section("VAR")
+        names = tuple(self._take(self._count()))
+        n = len(names)
+        self._section("INT")
+        integers = frozenset(_variables(self._take(self._count()), n))
+        self._section("OBJ")
+        sense = Sense(self._keyword("min", "max"))
+        objective = self._form(self._take(1)[0], n)
+        self._section("CON")
+        total, bounds = self._count(), self._count()
+        if bounds > total:
+            raise Rejected(f"{bounds} bounds cannot be among {total} constraints")
+        constraints = {}
+        for index in range(total):
+            label = f"constraint {index} ({self._name('constraint', index)})"
+            constraints[label] = self._constraint(objective, n)
+        return Header(names, integers, sense, objective, constraints)
+
+    def claim(self) -> Claim:
+        self._section("RTP")
+        if self._keyword("infeas", "range") == "infeas":
+            return Claim(infeasible=True)
+        lower, upper = self._take(2)
+        return Claim(
+            infeasible=False,
+            lower=None if lower == "-inf" else parse_value(lower),
+            upper=None if upper == "inf" else parse_value(upper),
+        )
+
+    def solutions(self, header: Header) -> Iterator[Form]:
+        self._section("SOL")
+        for index in range(self._count()):
+            self._name("solution", index)
+            yield self._form(self._take(1)[0], len(header.names))
+        self._part, self._item = "SOL", None
+
+    def derivations(self, header: Header) -> Iterator[Derivation]:
+        self._section("DER")
+        first, n = len(header.constraints), len(header.names)
+        for index in range(first, first + _index(self._take(1)[0])):
+            self._name("derivation", index)
+            constraint = self._constraint(header.objective, n)
+            brace, rule = self._take(2)
+            if brace != "{":
+                raise _unexpected("{", brace)
+            indices, multipliers = self._arguments(rule)
+            brace, last = self._take(2)
+            if brace != "}":
+                raise _unexpected("}", brace)
+            last_use = None if last == "-1" else _index(last)
+            yield Derivation(constraint, rule, indices, multipliers, last_use)
+        if (extra := self._word()) is not None:
+            raise _unexpected("the end of the file", extra)
+
+    def _arguments(self, rule: str) -> tuple[list[int], list[mpq]]:
+        if rule in ("lin", "rnd"):
+            (count,) = self._take(1)
+            if count in ("weak", "incomplete"):
+                raise Refused(
+                    f"'{rule} {count}' makes this an incomplete VIPR 1.1 proof; "
+                    "complete it with viprcomp first"
+                )
+            pairs = self._take(2 * _size(count))
+            return _indices(pairs[::2]), _values(pairs[1::2])
+        if rule == "uns":
+            return _indices(self._take(4)), []
+        if rule in ("asm", "sol"):
+            return [], []
+        raise _unexpected("asm, lin, rnd, uns or sol", rule)
+
+    def _constraint(self, objective: Form, n: int) -> Constraint:
+        sense, rhs, count = self._take(3)
+        if sense not in _SENSES:
+            raise _unexpected("G, E or L", sense)
+        form = objective if count == "OBJ" else self._form(count, n)
+        return Constraint(form, _SENSES[sense], _values([rhs])[0])
+
+    def _form(self, count: str, n: int) -> Form:
+        pairs = self._take(2 * _size(count))
+        vector = dict(zip(_variables(pairs[::2], n), _values(pairs[1::2]), strict=True))
+        if 2 * len(vector) != len(pairs):
+            raise Rejected("a variable is listed twice")
+        return form_of(vector)
+
+    def _section(self, keyword: str) -> None:
+        self._part, self._item = keyword, None
+        if (word := self._word()) != keyword:
+            raise _unexpected(keyword, word)
+
+    def _name(self, part: str, index: int) -> str:
+        name = self._word()
+        self._part, self._item = part, (index, name or "missing")
+        if name is None:
+            raise _unexpected(f"another {part}", None)
+        return name
+
+    def _keyword(self, *choices: str) -> str:
+        (word,) = self._take(1)
+        if word not in choices:
+            raise _unexpected(" or ".join(choices), word)
+        return word
+
+    def _count(self) -> int:
+        return _size(self._take(1)[0])
+
+    def _word(self) -> str | None:
+        """The next token, after any comments; `None` at the end of the file."""
+        while self._next == len(self._tokens) or self._tokens[self._next][0] == "%":
+            if not self._read_line():
+                return None
+        self._next += 1
+        return self._tokens[self._next - 1]
+
+    def _take(self, count: int) -> list[str]:
+        """The next tokens, from however many lines. Memory follows what is there, not `count`."""
+        start = self._next
+        taken = self._tokens[start : start + count]
+        self._next = start + count
+        while len(taken) < count:
+            if not self._read_line():
+                raise _unexpected("more", None)
+            self._next = count - len(taken)
+            taken += self._tokens[: self._next]
+        return taken
+
+    def _read_line(self) -> bool:
+        line = next(self._lines, None)
+        if line is None:
+            return False
+        self._tokens, self._next = line.split(), 0
+        self._line += 1
+        return True
+
+
+def _unexpected(expected: str, found: str | None) -> Rejected:
+    if found is None:
+        return Rejected(f"the file is cut short: expected {expected}")
+    return Rejected(f"expected {expected}, found {short(found)!r}")
+
+
+def _index(token: str) -> int:
+    if not (token.isascii() and token.isdigit()):
+        raise _unexpected("a count or an index", token)
+    if len(token) > MAX_INDEX_DIGITS:
+        raise Refused(f"a count or an index passes the limit of {MAX_INDEX_DIGITS} digits")
+    return int(token)
+
+
+def _size(token: str) -> int:
+    size = _index(token)
+    if size > MAX_ENTRIES:
+        raise Refused(f"a count of {size:,} passes the limit of {MAX_ENTRIES:,}")
+    return size
+
+
+def _indices(tokens: list[str]) -> list[int]:
+    text = "".join(tokens)
+    plain = text.isascii() and text.isdigit() and max(map(len, tokens)) <= MAX_INDEX_DIGITS
+    return list(map(int if plain else _index, tokens))
+
+
+def _variables(tokens: list[str], n: int) -> list[int]:
+    indices = _indices(tokens)
+    if indices and max(indices) >= n:
+        raise Rejected(f"there is no variable {max(indices)} among {n}, counted from 0")
+    return indices
+
+
+def _values(tokens: list[str]) -> list[mpq]:
+    """Integers and p/q go straight to gmpy2, which is quick but would also take 1_0 and 1/-2."""
+    text = " ".join(tokens)
+    if len(text) <= MAX_DIGITS and _PLAIN.fullmatch(text) and "/-" not in text:
+        try:
+            return list(map(mpq, tokens))
+        except (ValueError, ZeroDivisionError):
+            pass  # the careful path names the token
+    return list(map(parse_value, tokens))
