@@ -49,3 +49,15 @@ def _sides(
         yield Inequality(f"{kinds[0]}:{name}", terms, lower)
     if upper is not None:
         yield Inequality(f"{kinds[1]}:{name}", tuple([(j, -a) for j, a in terms]), -upper)
+
+
+def thickened(row: Inequality, epsilon0: mpq) -> list[Inequality]:
+    """An equality as the two rows of (1.4), labelled as its two sides; any other row as it is."""
+    if not row.equality:
+        return [row]
+    kind, name = row.label.split(":", 1)
+    lower, upper = ("ge", "le") if kind == "eq" else ("lo", "up")
+    return [
+        Inequality(f"{lower}:{name}", row.terms, row.rhs - epsilon0),
+        Inequality(f"{upper}:{name}", tuple((j, -a) for j, a in row.terms), -row.rhs - epsilon0),
+    ]

@@ -1,0 +1,264 @@
+"""Steps 1 to 9 in exact arithmetic."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from gmpy2 import mpq, sqrt
+
+from icm_core.errors import InputError, SoundnessError
+from icm_core.inequalities import OBJECTIVE_ROW, Inequality, cut_label, inequalities
+from icm_core.problem import Problem
+from icm_core.result import Cut, EventKind, Iteration, Result, Step, Stop
+from icm_core.run import Run, require_count
+from icm_exact import cut as cuts
+from icm_exact import cylinder, weakening
+from icm_exact.cone import Cone, cone_at
+from icm_exact.lp import Infeasible, Optimal, Outcome, Unbounded, maximise
+from icm_exact.rounding import Manifolds, Whole, roundings
+from icm_exact.vectors import ZERO, dot
+
+MIN_BITS = 16
+
+
+def solve(
+    problem: Problem,
+    *,
+    max_cuts: int | None = None,
+    max_repeats: int | None = None,
+    time_limit: float | None = None,
+    strict: bool = False,
+    row_steps: bool = True,
+    max_bits: int | None = 256,
+    progress: Callable[[Iteration[mpq]], None] | None = None,
+) -> Result[mpq]:
+    """Run the isometric cylinder method on max or min c·x over mixed-integer x with Ax ≥ b.
+
+    The status is `optimal` only when bound and incumbent are equal. A time limit or Ctrl-C returns
+    what has been found.
+
+    Args:
+        max_cuts: Most cuts; min(n, 20) by default. Given alone, it lifts the repeat cap.
+        max_repeats: Most iterations with an unchanged incumbent; n_i by default.
+        time_limit: Seconds.
+        strict: Stop at the first place where the paper's text breaks down.
+        row_steps: Shorten steps at t_b, as the paper does; `False` walks to the cylinder.
+        max_bits: Weaken a cut with a longer coefficient than this; `None` never weakens.
+        progress: Called at each new vertex.
+
+    >>> from icm_core.examples import example
+    >>> result = solve(example(3, 10), max_cuts=2)
+    >>> result.status.value, result.stop.value, result.objective
+    ('feasible', 'cut-limit', mpq(47,4))
+    """
+    require_count("max_bits", max_bits)
+    if max_bits is not None and max_bits < MIN_BITS:
+        raise InputError(f"max_bits must be at least {MIN_BITS}, not {max_bits}")
+    run: Run[mpq] = Run(
+        problem,
+        "exact",
+        max_cuts=max_cuts,
+        max_repeats=max_repeats,
+        time_limit=time_limit,
+        strict=strict,
+        progress=progress,
+    )
+    method = _Method(run, row_steps, max_bits)
+    return run.carry_out(method.steps, method.gap_closed)
+
+
+class _Method:
+    def __init__(self, run: Run[mpq], row_steps: bool, max_bits: int | None) -> None:
+        self.run, self.problem = run, run.problem
+        self.row_steps, self.max_bits = row_steps, max_bits
+        self.cost = [self.problem.sense.sign * c for c in self.problem.objective]
+        self.rows = inequalities(self.problem)
+        self.manifolds: Manifolds | None = None
+        self.tried: set[Whole] = set()
+        # Step 7's row removes feasible points on purpose, so it stays out of every proof. It
+        # cannot move the highest vertex, and only limits t_b.
+        self.objective_row: list[Inequality] = []
+        self.weakened = False
+
+    def steps(self) -> Stop:
+        run, integer = self.run, self.problem.integer
+        # Step 1: no point is known yet. Step 2 and Step 3 are one LP.
+        if not any(self.cost):
+            run.event(EventKind.ZERO_OBJECTIVE, "Steps 1 and 3 divide by ‖c‖ = 0")
+        outcome, by_theorem_2 = self.relax(None), False
+        run.lp_solves += 1
+        while True:
+            # Step 2
+            if isinstance(outcome, Infeasible):
+                return self.report_empty(outcome)
+            if isinstance(outcome, Unbounded):
+                return self.report_unbounded(outcome)
+            # Step 3
+            r_squared = self.arrive(outcome, by_theorem_2)
+            if self.gap_closed():
+                return Stop.GAP_CLOSED
+            if not (has_vertex := len(outcome.basis) == len(integer)):
+                run.event(EventKind.NO_HIGHEST_VERTEX, "the polyhedron holds a line")
+            # Step 4
+            if not r_squared:
+                self.record(outcome.point)
+                return Stop.WHOLE_VERTEX
+            if ties := cylinder.half_ties(outcome.point, integer):
+                run.event(EventKind.HALF_TIE, f"{len(ties)} integer coordinates end in one half")
+            # Step 6 and Step 7 need no cone, so they go first and Step 5 waits for a cut.
+            self.round(outcome.point)
+            if self.gap_closed():
+                return Stop.GAP_CLOSED
+            if not has_vertex:
+                return Stop.NO_VERTEX
+            # Step 9
+            if cap := run.cap_reached():
+                return cap
+            # Step 5
+            cone = self.find_cone(outcome)
+            # Step 8
+            if (made := self.make_cut(cone, r_squared)) is None:
+                return Stop.STALLED
+            outcome, by_theorem_2 = self.advance(outcome, cone, *made)
+
+    def gap_closed(self) -> bool:
+        return self.run.incumbent == self.run.iterations[-1].bound
+
+    def relax(self, start: Sequence[int] | None) -> Outcome:
+        return maximise(
+            self.rows,
+            self.cost,
+            start=start,
+            deadline=self.run.deadline,
+            seat_equalities=any(self.problem.integer),
+        )
+
+    def labelled(self, weights: Mapping[int, mpq]) -> dict[str, mpq]:
+        return {self.rows[i].label: weight for i, weight in sorted(weights.items())}
+
+    def report_empty(self, outcome: Infeasible) -> Stop:
+        if self.run.incumbents:
+            raise SoundnessError("a cut removed the incumbent")
+        self.run.farkas = self.labelled(outcome.farkas)
+        self.run.empty = True
+        return Stop.EMPTY_POLYHEDRON
+
+    def report_unbounded(self, outcome: Unbounded) -> Stop:
+        """A rational ray and one feasible mixed-integer point make the model itself unbounded."""
+        self.run.ray, self.run.unbounded = outcome.ray, True
+        self.run.event(EventKind.NO_HIGHEST_VERTEX, "the relaxation is unbounded")
+        self.manifolds = Manifolds(self.rows, [ZERO] * len(self.cost), self.problem.integer)
+        self.round(outcome.point)
+        return Stop.UNBOUNDED_RELAXATION
+
+    def arrive(self, outcome: Optimal, by_theorem_2: bool) -> mpq:
+        r_squared = cylinder.squared_radius(outcome.point, self.problem.integer)
+        self.run.begin(
+            Iteration(
+                number=len(self.run.iterations) + 1,
+                vertex=outcome.point,
+                basis=tuple(self.rows[i].label for i in outcome.basis),
+                bound=self.problem.constant + self.problem.sense.sign * outcome.value,
+                radius=float(sqrt(r_squared)),
+                squared_radius=r_squared,
+                multipliers=self.labelled(outcome.multipliers),
+                by_theorem_2=by_theorem_2,
+            )
+        )
+        return r_squared
+
+    def round(self, vertex: Sequence[mpq]) -> None:
+        """Step 6: the best point that the four roundings lead to."""
+        integer, sign = self.problem.integer, self.problem.sense.sign
+        manifolds = self.manifolds = self.manifolds or Manifolds(self.rows, self.cost, integer)
+        points = []
+        try:
+            for whole in roundings(vertex, integer):
+                if whole not in self.tried:
+                    self.tried.add(whole)
+                    if (point := manifolds.highest(whole, self.run.deadline)) is not None:
+                        points.append(point)
+        finally:  # a time limit must not lose a point already found
+            self.run.lp_solves += manifolds.lp_solves
+            manifolds.lp_solves = 0
+            if points:
+                self.record(max(points, key=lambda point: sign * self.problem.value(point)))
+
+    def record(self, point: Sequence[mpq]) -> None:
+        """Step 7: keep a better point, and put its isometric plane in place of the old one."""
+        terms = tuple((j, c) for j, c in enumerate(self.cost) if c)
+        height = dot(terms, point)
+        if not self.objective_row or height > self.objective_row[0].rhs:
+            self.run.record(point, self.problem.value(point))
+            self.objective_row = [Inequality(OBJECTIVE_ROW, terms, height)]
+
+    def find_cone(self, outcome: Optimal) -> Cone:
+        basis = tuple(self.rows[i] for i in outcome.basis)
+        flat = [i for i in outcome.basis if not (self.rows[i].equality or i in outcome.multipliers)]
+        if flat:
+            self.run.event(EventKind.ZERO_EDGE, f"(2.3) is the zero vector for {len(flat)} edges")
+        cone = cone_at(self.problem, basis, outcome.factor)
+        self.run.amend(edges=cone.sparse_edges)
+        return cone
+
+    def make_cut(self, cone: Cone, r_squared: mpq) -> tuple[Inequality, bool] | None:
+        """The cut, and whether it is the paper's own; `None` when no short one cuts the vertex."""
+        run, label = self.run, cut_label(len(self.run.iterations))
+        limits = [*self.rows, *self.objective_row] if self.row_steps else []
+        slacks = every_slack = cylinder.slack_rows(limits, cone.vertex)
+        if self.weakened:
+            slacks = weakening.beyond_a_hair(slacks, r_squared)
+        if skipped := len(every_slack) - len(slacks):
+            run.event(EventKind.ROW_SKIPPED, f"t_b passes over {skipped} rows a hair away")
+        steps = cylinder.steps(cone, r_squared, slacks, run.deadline)
+        cut: Inequality | None = (exact := cuts.plane(cone, steps, label))
+        if not exact.rhs:
+            run.event(EventKind.PLANE_THROUGH_ORIGIN, "(2.8) cannot express this plane")
+        if self.max_bits is not None and weakening.size(exact) > self.max_bits:
+            cut, steps = self.shorten(cone, r_squared, steps, exact, self.max_bits)
+        elif not cuts.is_valid(cone, r_squared, exact):
+            raise SoundnessError(f"{label} fails the validity test")
+        if cut is None:
+            run.notes.append(f"No cut of at most {self.max_bits} bits removes the last vertex.")
+            return None
+        coefficients = {self.problem.names[j]: a for j, a in cut.terms}
+        run.amend(steps=steps, cut=Cut(coefficients, cut.rhs, run.iterations[-1].basis))
+        return cut, cut is exact and self.row_steps and not skipped
+
+    def shorten(
+        self,
+        cone: Cone,
+        r_squared: mpq,
+        steps: tuple[Step[mpq], ...],
+        exact: Inequality,
+        max_bits: int,
+    ) -> tuple[Inequality | None, tuple[Step[mpq], ...]]:
+        self.weakened = True
+        cut = weakening.weaken(cone, r_squared, steps, exact.label, max_bits)
+        if cut is None and self.row_steps:
+            self.run.event(EventKind.ROW_SKIPPED, "t_b is too small for a short cut; only t_c used")
+            steps = cylinder.steps(cone, r_squared)
+            cut = weakening.weaken(cone, r_squared, steps, exact.label, max_bits)
+        if cut is not None:
+            sizes = f"from {weakening.size(exact)} bits to {weakening.size(cut)}"
+            self.run.event(EventKind.CUT_WEAKENED, sizes)
+        return cut, steps
+
+    def advance(
+        self, outcome: Optimal, cone: Cone, cut: Inequality, as_written: bool
+    ) -> tuple[Outcome, bool]:
+        """Theorem 2: the cut takes the highest edge's place in the basis.
+
+        That basis proves its own vertex highest, so the vertex stands if it is feasible. If it is
+        not, the dual simplex method goes on from there.
+        """
+        self.rows.append(cut)
+        k = cuts.highest_edge(cone, cut, [outcome.multipliers.get(i, ZERO) for i in outcome.basis])
+        basis = list(outcome.basis)
+        if k is not None:
+            basis[k] = len(self.rows) - 1
+        after = self.relax(basis)
+        if isinstance(after, Optimal) and not after.pivots:
+            return after, True
+        self.run.lp_solves += 1
+        if k is not None and as_written:
+            self.run.event(EventKind.NEXT_VERTEX_INFEASIBLE, "the point of (2.9) breaks a row")
+        return after, False

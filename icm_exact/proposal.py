@@ -1,0 +1,92 @@
+"""A guess at an LP's optimal basis, from HiGHS. Nothing here is trusted."""
+
+import math
+import threading
+from collections.abc import Iterable, Sequence
+
+import highspy
+import numpy as np
+from gmpy2 import mpq
+
+from icm_core.deadline import Deadline
+from icm_core.inequalities import Inequality
+
+_local = threading.local()
+
+
+def _solver() -> highspy._core._Highs:
+    """One a thread, since making one costs as much as a small solve."""
+    if not hasattr(_local, "highs"):
+        _local.highs = highspy._core._Highs()
+        for option, value in [("output_flag", False), ("presolve", "off"), ("solver", "simplex")]:
+            _local.highs.setOptionValue(option, value)
+    highs: highspy._core._Highs = _local.highs
+    return highs
+
+
+def _double(value: mpq) -> float:
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
+def _in_range(values: Iterable[mpq]) -> tuple[list[float], mpq | None]:
+    """Doubles, divided by the returned scale where HiGHS would drop or refuse them as they are."""
+    values = list(values)
+    doubles = list(map(_double, values))
+    if 1e-4 < max(map(abs, doubles), default=1) < 1e7 or not any(values):
+        return doubles, None
+    scale = max(map(abs, values))
+    return [float(value / scale) for value in values], scale
+
+
+def propose_basis(rows: Sequence[Inequality], cost: Sequence[mpq], deadline: Deadline) -> list[int]:
+    """Indices of the rows that HiGHS leaves tight when it maximises; none if it fails."""
+    n = len(cost)
+    lower, upper = [-math.inf] * n, [math.inf] * n
+    lower_row, upper_row = [-1] * n, [-1] * n
+    general, starts, row_lower, row_upper = [], [], [], []
+    columns: list[int] = []
+    entries: list[float] = []
+    for i, (_, terms, rhs, equality) in enumerate(rows):
+        if len(terms) == 1:
+            j, a = terms[0]
+            side = _double(rhs / a) if rhs else 0.0
+            if (equality or a > 0) and side >= lower[j]:
+                lower[j], lower_row[j] = side, i
+            if (equality or a < 0) and side <= upper[j]:
+                upper[j], upper_row[j] = side, i
+        elif terms:
+            indices, values = zip(*terms, strict=True)
+            doubles, scale = _in_range(values)
+            side = _double(rhs if scale is None else rhs / scale)
+            general.append(i)
+            starts.append(len(columns))
+            columns += indices
+            entries += doubles
+            row_lower.append(side)
+            row_upper.append(side if equality else math.inf)
+
+    highs = _solver()
+    highs.setOptionValue("time_limit", highs.getRunTime() + deadline.remaining)
+    highs.setOptionValue("simplex_iteration_limit", 1000 + 50 * (n + len(general)))
+    status = highs.passModel(
+        n, len(general), len(entries), int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMaximize), 0.0, np.array(_in_range(cost)[0]),
+        np.array(lower), np.array(upper), np.array(row_lower), np.array(row_upper),
+        np.array(starts, np.int32), np.array(columns, np.int32), np.array(entries),
+        np.zeros(n, np.int32),
+    )  # fmt: skip
+    if status == highspy.HighsStatus.kError:
+        return []
+    highs.run()
+    basis = highs.getBasis()
+    if not basis.valid:
+        return []
+    basic, at_upper = int(highspy.HighsBasisStatus.kBasic), int(highspy.HighsBasisStatus.kUpper)
+    tight = [i for i, state in zip(general, basis.row_status, strict=True) if state.value != basic]
+    for j, state in enumerate(map(int, basis.col_status)):
+        if state != basic:
+            tight.append(upper_row[j] if state == at_upper else lower_row[j])
+    return [i for i in tight if i >= 0]

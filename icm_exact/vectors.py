@@ -1,0 +1,91 @@
+"""Rational vectors as integers over one denominator, which spares a gcd at every operation."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import overload
+
+from gmpy2 import gcd, lcm, mpq, mpz
+
+from icm_core.problem import Terms
+
+ZERO = mpq(0)
+
+
+class Scaled(Sequence[mpq]):
+    """A sparse vector: its nonzero `numerators` by index, over a positive `denominator`."""
+
+    __slots__ = ("denominator", "numerators", "size")
+
+    def __init__(self, numerators: Mapping[int, mpz], denominator: mpz, size: int) -> None:
+        self.numerators, self.denominator, self.size = numerators, denominator, size
+
+    @classmethod
+    def of(cls, terms: Iterable[tuple[int, mpq]], size: int) -> "Scaled":
+        parts = [(j, value.numerator, value.denominator) for j, value in terms if value]
+        common = lcm(*{bottom for _, _, bottom in parts})
+        if common == 1:
+            return cls({j: top for j, top, _ in parts}, common, size)
+        return cls({j: top * (common // bottom) for j, top, bottom in parts}, common, size)
+
+    def __len__(self) -> int:
+        return self.size
+
+    @overload
+    def __getitem__(self, index: int) -> mpq: ...
+    @overload
+    def __getitem__(self, index: slice) -> tuple[mpq, ...]: ...
+    def __getitem__(self, index: int | slice) -> mpq | tuple[mpq, ...]:
+        if isinstance(index, slice):
+            return tuple(self)[index]
+        return mpq(self.numerators.get(range(self.size)[index], 0), self.denominator)
+
+    def __iter__(self) -> Iterator[mpq]:
+        tops, bottom = self.numerators, self.denominator
+        return (mpq(tops[j], bottom) if j in tops else ZERO for j in range(self.size))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and tuple(self) == tuple(other)
+
+    def __hash__(self) -> int:
+        return hash(tuple(self))
+
+    def __repr__(self) -> str:
+        return repr(tuple(self))
+
+    def dense(self) -> list[mpz]:
+        """Every numerator, zeros included."""
+        tops = [mpz(0)] * self.size
+        for j, top in self.numerators.items():
+            tops[j] = top
+        return tops
+
+
+def dot(terms: Terms, vector: Sequence[mpq] | Sequence[mpz]) -> mpq:
+    total = ZERO
+    for j, a in terms:
+        if x := vector[j]:
+            total += a * x
+    return total
+
+
+def dense(terms: Iterable[tuple[int, mpq]], size: int) -> list[mpq]:
+    vector = [ZERO] * size
+    for j, value in terms:
+        vector[j] = value
+    return vector
+
+
+def combination(rows: Sequence[Terms], weights: Iterable[mpq], size: int) -> Scaled:
+    """Σ weight · row."""
+    scaled = Scaled.of(enumerate(weights), len(rows))
+    total = [ZERO] * size
+    for k, weight in scaled.numerators.items():
+        for j, a in rows[k]:
+            total[j] += a * weight
+    result = Scaled.of(enumerate(total), size)
+    return Scaled(result.numerators, result.denominator * scaled.denominator, size)
+
+
+def coprime(values: Sequence[mpz]) -> list[mpz]:
+    """Integers divided by their greatest common divisor."""
+    divisor = gcd(*values) or 1
+    return [value // divisor for value in values]

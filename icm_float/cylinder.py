@@ -1,0 +1,64 @@
+"""The rounded minimal cylinder (2.5), and the steps (2.7) along the cone's edges."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from icm_float.cone import Cone
+from icm_float.rows import Rows
+from icm_float.tolerances import Array, Indices, Mask, Tolerances
+
+
+def squared_radius(vertex: Array, integer: Mask) -> float:
+    """r² of (2.5): the squared distance to the nearest mixed-integer point."""
+    offset = np.rint(vertex[integer]) - vertex[integer]
+    return float(offset @ offset)
+
+
+def half_ties(values: Array, tolerances: Tolerances) -> Mask:
+    """Event (2.6): ⌈x⌉ − x = 0.5 ± eps."""
+    return np.asarray(np.abs(np.ceil(values) - values - 0.5) <= tolerances.eps)
+
+
+def cylinder_steps(cone: Cone, radius: float, integer: Mask) -> Array:
+    """t_c of (2.7); infinite for an edge along the cylinder's axis."""
+    speeds = np.sqrt(np.einsum("ij,ij,j->i", cone.edges, cone.edges, integer.astype(float)))
+    with np.errstate(divide="ignore", over="ignore"):
+        return np.asarray(radius / speeds)
+
+
+def row_steps(
+    cone: Cone, rows: Rows, basis: Sequence[int], tolerances: Tolerances
+) -> tuple[Array, Indices]:
+    """t_b of (2.7) on each edge, and the row that gives it. A slack within ε₀ is zero."""
+    slack = rows.times(cone.vertex) - rows.b
+    slack[list(basis)] = 0.0
+    general = slack[rows.general] > tolerances.epsilon0
+    bounds = slack[rows.bounds] > tolerances.epsilon0
+    looked_at = np.concatenate([rows.general[general], rows.bounds[bounds]])
+    if not len(looked_at):
+        return np.full(len(basis), np.inf), np.zeros(len(basis), np.intp)
+    rates = np.hstack(
+        [
+            cone.edges @ rows.matrix[general].T,
+            cone.edges.take(rows.columns[bounds], axis=1) * rows.scales[bounds],
+        ]
+    )
+    with np.errstate(divide="ignore", over="ignore"):
+        ratios = np.where(rates < 0, -slack[looked_at] / rates, np.inf)
+    first = ratios.argmin(axis=1)
+    return ratios[np.arange(len(basis)), first], looked_at[first]
+
+
+def steps(
+    t_c: Array, t_b: Array, first: Indices, labels: Sequence[str], tolerances: Tolerances
+) -> tuple[Array, list[str]]:
+    """t = min(t_c, t_b) of (2.7), at most 1/ε₀, and what limited each."""
+    t = np.minimum(np.minimum(t_c, t_b), tolerances.infinity)
+    limits = [
+        "none" if unstopped else labels[i] if by_row else "cylinder"
+        for unstopped, by_row, i in zip(
+            (t >= tolerances.infinity).tolist(), (t_b <= t_c).tolist(), first.tolist(), strict=True
+        )
+    ]
+    return t, limits

@@ -1,0 +1,288 @@
+"""Steps 1 to 9 in doubles."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from icm_core.inequalities import OBJECTIVE_ROW, cut_label
+from icm_core.problem import Problem
+from icm_core.result import Cut, EventKind, Iteration, Result, Step, Stop
+from icm_core.run import Run
+from icm_float import cut as cuts
+from icm_float import cylinder
+from icm_float.cone import Cone, cone_at
+from icm_float.edges import Edges
+from icm_float.lp import LpFailure, NoOptimum, Vertex, maximise, to_corner
+from icm_float.reduction import reduce
+from icm_float.rounding import Manifolds, roundings
+from icm_float.tolerances import Array, Tolerances, finite
+
+
+def solve(
+    problem: Problem,
+    *,
+    max_cuts: int | None = None,
+    max_repeats: int | None = None,
+    time_limit: float | None = None,
+    strict: bool = False,
+    row_steps: bool = True,
+    epsilon0: float = Tolerances.epsilon0,
+    eps: float = Tolerances.eps,
+    progress: Callable[[Iteration[float]], None] | None = None,
+) -> Result[float]:
+    """Run the isometric cylinder method on max or min c·x over mixed-integer x with Ax ≥ b.
+
+    The formulas are the paper's and the cuts have no safety margin, so nothing returned is proved.
+    The status is `optimal` only when bound and incumbent meet within ε₀, as in Step 3. The options
+    are those of `icm_exact.solve`, with these in the place of `max_bits`:
+
+    Args:
+        epsilon0: ε₀, the thickness of equalities and whole points; 1/ε₀ stands for infinity.
+        eps: How near one half a fractional part must be to count as the tie (2.6).
+
+    >>> from icm_core.examples import example
+    >>> result = solve(example(3, 10), max_cuts=2)
+    >>> result.status.value, result.stop.value, round(result.objective, 9)
+    ('feasible', 'cut-limit', 11.75)
+    """
+    run: Run[float] = Run(
+        problem,
+        "float",
+        max_cuts=max_cuts,
+        max_repeats=max_repeats,
+        time_limit=time_limit,
+        strict=strict,
+        progress=progress,
+    )
+    method = _Method(run, row_steps, Tolerances(epsilon0, eps))
+    return run.carry_out(method.guarded_steps, method.gap_closed)
+
+
+class _Method:
+    def __init__(self, run: Run[float], row_steps: bool, tolerances: Tolerances) -> None:
+        self.run, self.problem = run, run.problem
+        self.row_steps, self.tolerances = row_steps, tolerances
+        self.tried: set[bytes] = set()
+        self.vertex: Array = np.empty(0)
+        # Step 7's row removes feasible points on purpose, so it stays apart from the cuts. It
+        # cannot move the highest vertex, and only limits t_b.
+        self.best: Array | None = None
+
+    def guarded_steps(self) -> Stop:
+        try:
+            with np.errstate(over="raise", invalid="raise", divide="raise", under="ignore"):
+                return self.steps()
+        except LpFailure as failure:
+            self.run.event(EventKind.LP_FAILURE, str(failure))
+        except (ArithmeticError, np.linalg.LinAlgError) as failure:
+            self.run.event(EventKind.ARITHMETIC_FAILURE, str(failure))
+        return Stop.NUMERICAL_FAILURE
+
+    def steps(self) -> Stop:
+        run, tolerances = self.run, self.tolerances
+        # Step 1: no point is known yet. Step 2 and Step 3 are one LP.
+        self.model = reduce(self.problem, tolerances, run.deadline)
+        self.rows, c, integer = self.model.rows, self.model.c, self.model.integer
+        self.objective = np.array(list(map(float, self.problem.objective)))
+        self.norm = math.hypot(*c.tolist())
+        if not self.norm:
+            run.event(EventKind.ZERO_OBJECTIVE, "Steps 1 and 3 divide by ‖c‖ = 0")
+        outcome, by_theorem_2 = self.relax(), False
+        while True:
+            # Step 2
+            if outcome is NoOptimum.EMPTY:
+                return self.report_empty()
+            if outcome is NoOptimum.UNBOUNDED:
+                return self.report_unbounded()
+            # Step 3
+            radius = self.arrive(outcome, by_theorem_2)
+            if stop := self.compare():
+                return stop
+            if outcome.loose:
+                run.event(EventKind.NO_HIGHEST_VERTEX, "the polyhedron holds a line")
+            # Step 4
+            if radius <= tolerances.epsilon0 and self.admit(outcome.x):
+                self.record(outcome.x)
+                return Stop.WHOLE_VERTEX
+            if c @ outcome.x < -self.norm * tolerances.infinity:
+                return Stop.MINUS_INFINITY
+            if ties := cylinder.half_ties(outcome.x[integer], tolerances).sum():
+                run.event(EventKind.HALF_TIE, f"{ties} integer coordinates end in one half")
+            # Step 6 and Step 7 need no cone, so they go first and Step 5 waits for a cut.
+            self.round(outcome.x, c)
+            if stop := self.compare():
+                return stop
+            if outcome.loose:
+                return Stop.NO_VERTEX
+            if radius <= tolerances.epsilon0:
+                return Stop.STALLED
+            # Step 9
+            if cap := run.cap_reached():
+                return cap
+            # Step 5
+            cone = self.find_cone(outcome)
+            # Step 8
+            points, t = self.make_cut(outcome, cone, radius)
+            after, by_theorem_2 = self.advance(outcome, points, t)
+            if isinstance(after, Vertex) and self.unmoved(outcome, after):
+                run.event(EventKind.SAME_VERTEX, "the cut is too shallow to move the vertex")
+                return Stop.STALLED
+            outcome = after
+
+    def gap(self) -> float:
+        """c · (x* − x^H) / ‖c‖ of Step 3."""
+        if self.best is None:
+            return math.inf
+        return float(self.model.c @ (self.vertex - self.best)) / self.norm if self.norm else 0.0
+
+    def gap_closed(self) -> bool:
+        return abs(self.gap()) <= self.tolerances.epsilon0
+
+    def compare(self) -> Stop | None:
+        if self.gap_closed():
+            return Stop.GAP_CLOSED
+        return self.report_empty() if self.gap() < 0 else None
+
+    def relax(self) -> Vertex | NoOptimum:
+        self.run.lp_solves += 1
+        outcome = maximise(self.rows, self.model.c, self.tolerances.epsilon0, self.run.deadline)
+        if isinstance(outcome, Vertex) and outcome.loose:
+            return to_corner(self.rows, outcome, self.tolerances.epsilon0)
+        return outcome
+
+    def report_empty(self) -> Stop:
+        if self.best is None:
+            self.run.empty = True
+        else:
+            self.run.event(EventKind.BOUND_CROSSED, "the cuts leave nothing as high as x^H")
+        return Stop.EMPTY_POLYHEDRON
+
+    def report_unbounded(self) -> Stop:
+        """With one feasible mixed-integer point, the model itself is unbounded."""
+        if self.run.iterations:
+            raise LpFailure("HiGHS calls the relaxation unbounded after a cut")
+        self.run.unbounded = True
+        self.run.event(EventKind.NO_HIGHEST_VERTEX, "the relaxation is unbounded")
+        level = np.zeros_like(self.model.c)
+        start = maximise(self.rows, level, self.tolerances.epsilon0, self.run.deadline)
+        if isinstance(start, Vertex):
+            self.round(start.x, level)
+        return Stop.UNBOUNDED_RELAXATION
+
+    def value(self, x: Array) -> float:
+        return float(finite(self.objective @ x + float(self.problem.constant)))
+
+    def arrive(self, outcome: Vertex, by_theorem_2: bool) -> float:
+        r_squared = cylinder.squared_radius(outcome.x, self.model.integer)
+        x = self.model.point(outcome.x)
+        iteration = Iteration(
+            number=len(self.run.iterations) + 1,
+            vertex=tuple(x.tolist()),
+            basis=(*(self.rows.labels[i] for i in outcome.basis), *self.model.equalities),
+            bound=self.value(x),
+            radius=math.sqrt(r_squared),
+            squared_radius=r_squared,
+            by_theorem_2=by_theorem_2,
+        )
+        try:
+            self.run.begin(iteration)
+        finally:  # Ctrl-C in a progress callback must not part the vertex from its record
+            self.vertex = outcome.x
+        return iteration.radius
+
+    def admit(self, z: Array) -> bool:
+        """Ax ≥ b − ε₀e on the model's rows, which HiGHS's far wider tolerance does not ensure."""
+        rows, epsilon0 = self.model.rows, self.tolerances.epsilon0
+        if (shortfall := rows.shortfall(z)) <= epsilon0:
+            return True
+        admitted = rows.holds(z, epsilon0)
+        fate = "kept, as doubles cannot resolve less" if admitted else "dropped"
+        self.run.event(EventKind.POINT_OFF_ROW, f"a point {shortfall:.3g} off a row is {fate}")
+        return admitted
+
+    def round(self, vertex: Array, c: Array) -> None:
+        """Step 6: the best point that the four roundings lead to."""
+        integer = self.model.integer
+        fresh = {w.tobytes(): w for w in roundings(vertex, integer, self.tolerances)}
+        # Cuts only shrink (2.10), so a rounding that was tried once need not be tried again.
+        wholes = [whole for key, whole in fresh.items() if key not in self.tried]
+        self.tried.update(fresh)
+        if not wholes:
+            return
+        manifolds, points = Manifolds(self.rows, c, integer, self.tolerances), []
+        try:
+            for whole in wholes:
+                try:
+                    point = manifolds.highest(whole, self.run.deadline)
+                except LpFailure as failure:
+                    self.run.event(EventKind.LP_FAILURE, f"in (2.10), {failure}")
+                    continue
+                if point is not None and self.admit(point):
+                    points.append(point)
+        finally:  # a time limit must not lose a point already found
+            self.run.lp_solves += manifolds.lp_solves
+            if points:
+                self.record(max(points, key=lambda point: float(self.model.c @ point)))
+
+    def record(self, z: Array) -> None:
+        """Step 7: keep a point that is higher by more than ε₀, and its isometric plane."""
+        gain = math.inf if self.best is None else self.model.c @ (z - self.best)
+        if gain > self.tolerances.epsilon0 * self.norm:
+            x = self.model.point(z)
+            self.run.record(x.tolist(), self.value(x))
+            self.best = z
+
+    def find_cone(self, outcome: Vertex) -> Cone:
+        normals, rhs = self.rows.normals(outcome.basis), self.rows.b[outcome.basis]
+        cone = cone_at(outcome.x, normals, rhs, self.model.c, self.tolerances)
+        if cone.singular_gram:
+            self.run.event(EventKind.SINGULAR_GRAM, "the Gram matrix of (2.3) has no inverse")
+        if cone.zero_edges:
+            detail = f"(2.3) is the zero vector for {cone.zero_edges} edges"
+            self.run.event(EventKind.ZERO_EDGE, detail)
+        self.run.amend(edges=Edges(self.model.directions(cone.edges)))
+        return cone
+
+    def make_cut(self, outcome: Vertex, cone: Cone, radius: float) -> tuple[Array, Array]:
+        """Append the cut; returns the points of (2.7) and their steps."""
+        run, tolerances, limits = self.run, self.tolerances, self.rows
+        run.deadline.check()
+        if self.best is not None:
+            limits = limits.append(OBJECTIVE_ROW, self.model.c, float(self.model.c @ self.best))
+        t_c = cylinder.cylinder_steps(cone, radius, self.model.integer)
+        t_b, first = cylinder.row_steps(cone, limits, outcome.basis, tolerances)
+        if not self.row_steps:
+            t_b[:] = np.inf
+        t, reasons = cylinder.steps(t_c, t_b, first, limits.labels, tolerances)
+        points = cuts.intersections(cone, t)
+        if (plane := cuts.plane(points, cone.vertex, tolerances)) is None:
+            plane = cuts.slack_form(cone, t)
+            if cuts.meets_origin(*plane, cone.vertex, tolerances):
+                run.event(EventKind.PLANE_THROUGH_ORIGIN, "(2.8) cannot express this plane")
+            else:
+                run.event(EventKind.SINGULAR_PLANE, "rounding leaves (2.8) with no solution")
+        a, beta = plane
+        self.rows = self.rows.append(cut_label(len(run.iterations)), a, beta)
+
+        names, kept = self.problem.names, self.model.kept.tolist()
+        coefficients = {names[j]: v for j, v in zip(kept, a.tolist(), strict=True) if v}
+        held: list[Step[float]] = [Step(None, "equality")] * len(self.model.equalities)
+        steps = (*map(Step, t.tolist(), reasons), *held)
+        run.amend(steps=steps, cut=Cut(coefficients, beta, run.iterations[-1].basis))
+        return points, t
+
+    def advance(self, outcome: Vertex, points: Array, t: Array) -> tuple[Vertex | NoOptimum, bool]:
+        """Theorem 2: the highest point of (2.7) is the next vertex, if it is feasible."""
+        self.run.deadline.check()
+        if (k := cuts.highest_edge(points, t, self.model.c, self.tolerances)) is not None:
+            if self.rows.holds(points[k], self.tolerances.epsilon0):
+                basis = [*outcome.basis[:k], *outcome.basis[k + 1 :], len(self.rows.b) - 1]
+                return Vertex(points[k].copy(), basis, []), True
+            if self.row_steps:
+                self.run.event(EventKind.NEXT_VERTEX_INFEASIBLE, "the point of (2.9) breaks a row")
+        return self.relax(), False
+
+    @staticmethod
+    def unmoved(before: Vertex, after: Vertex) -> bool:
+        return before.basis == after.basis or np.array_equal(before.x, after.x)

@@ -1,0 +1,83 @@
+"""Ax ≥ b in doubles. Bounds are held as an index and a coefficient, other rows as a matrix."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from icm_core.inequalities import Inequality
+from icm_float.tolerances import ROUNDOFF, Array, Indices
+
+
+@dataclass(frozen=True)
+class Rows:
+    labels: tuple[str, ...]
+    b: Array
+    general: Indices
+    """Where the rows of `matrix` stand among all rows."""
+    matrix: Array
+    bounds: Indices
+    """Where the one-term rows stand among all rows."""
+    columns: Indices
+    scales: Array
+
+    @classmethod
+    def of(cls, rows: Sequence[Inequality], n: int) -> "Rows":
+        general = [i for i, row in enumerate(rows) if len(row.terms) != 1]
+        bounds = [i for i, row in enumerate(rows) if len(row.terms) == 1]
+        return cls(
+            tuple([row.label for row in rows]),
+            np.array([float(row.rhs) for row in rows]),
+            np.array(general, np.intp),
+            dense([rows[i] for i in general], n),
+            np.array(bounds, np.intp),
+            np.array([rows[i].terms[0][0] for i in bounds], np.intp),
+            np.array([float(rows[i].terms[0][1]) for i in bounds]),
+        )
+
+    def append(self, label: str, a: Array, beta: float) -> "Rows":
+        return replace(
+            self,
+            labels=(*self.labels, label),
+            b=np.concatenate([self.b, [beta]]),
+            general=np.concatenate([self.general, [len(self.b)]]),
+            matrix=np.concatenate([self.matrix, a[None]]),
+        )
+
+    def times(self, x: Array) -> Array:
+        """Ax."""
+        product = np.empty(len(self.b))
+        product[self.general] = self.matrix @ x
+        product[self.bounds] = self.scales * x[self.columns]
+        return product
+
+    def normals(self, indices: Sequence[int]) -> Array:
+        """Some rows of A, dense."""
+        place = np.full(len(self.b), -1)
+        place[list(indices)] = np.arange(len(indices))
+        result = np.zeros((len(indices), self.matrix.shape[1]))
+        general, bounds = place[self.general], place[self.bounds]
+        result[general[general >= 0]] = self.matrix[general >= 0]
+        chosen = bounds >= 0
+        result[bounds[chosen], self.columns[chosen]] = self.scales[chosen]
+        return result
+
+    def shortfall(self, x: Array) -> float:
+        """The largest b_i − A_i x, or 0."""
+        return float((self.b - self.times(x)).max(initial=0.0))
+
+    def holds(self, x: Array, epsilon0: float, among: Indices | None = None) -> bool:
+        """Ax ≥ b − ε₀e, as far as doubles can tell: a row of size 10⁶ cannot resolve 10⁻¹²."""
+        excess = self.b - self.times(x) - epsilon0
+        excess[self.general] -= ROUNDOFF * (np.abs(self.matrix) @ np.abs(x))
+        met = excess <= ROUNDOFF * np.abs(self.b)
+        return bool((met if among is None else met[among]).all())
+
+
+def dense(rows: Sequence[Inequality], n: int) -> Array:
+    matrix = np.zeros((len(rows), n))
+    for line, row in zip(matrix, rows, strict=True):
+        if row.terms:
+            columns, values = zip(*row.terms, strict=True)
+            line[list(columns)] = list(map(float, values))
+    return matrix
