@@ -8,6 +8,8 @@ MAX_LINE = 2**26
 MAX_ENTRIES = 10**7
 """Variables, constraints or solutions in a certificate, or entries in any one of its lists."""
 MAX_INDEX_DIGITS = 18
+MAX_EXPONENT = 400
+"""Covers every double. Far more would let a short file fill the memory."""
 MAX_BITS = 2**32
 """The numbers that one step works on. GMP ends the process when it cannot allocate."""
 

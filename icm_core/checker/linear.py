@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from gmpy2 import lcm, mpq, mpz
 
-from icm_core.checker.limits import Refused, require_room
+from icm_core.checker.limits import MAX_EXPONENT, Refused, require_room
 from icm_core.checker.report import Rejected, short
 from icm_core.errors import InputError
 from icm_core.numbers import parse_rational
@@ -14,7 +14,7 @@ from icm_core.numbers import parse_rational
 GE, EQ, LE = 1, 0, -1
 _SYMBOLS = {GE: ">=", EQ: "=", LE: "<="}
 _ZERO, _ONE = mpq(0), mpz(1)
-_VALUE = re.compile(r"[+-]?(?:\d+/0*[1-9]\d*|(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)", re.A)
+_VALUE = re.compile(r"[+-]?(?:\d+/0*[1-9]\d*|(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?(\d+))?)", re.A)
 
 
 class Form(NamedTuple):
@@ -42,8 +42,10 @@ NOTHING = Form({}, _ONE)
 
 
 def parse_value(text: str) -> mpq:
-    if not _VALUE.fullmatch(text):
+    if not (match := _VALUE.fullmatch(text)):
         raise Rejected(f"expected a number, found {short(text)!r}")
+    if match[1] and mpz(match[1]) > MAX_EXPONENT:
+        raise Refused(f"the exponent of {short(text)!r} passes the limit of {MAX_EXPONENT}")
     try:
         return parse_rational(text)
     except InputError as error:  # well formed, so it is over a limit
