@@ -1,5 +1,6 @@
 """The isometric cylinder method over exact rationals."""
 
 from icm_exact.method import solve
+from icm_exact.search import prove
 
-__all__ = ["solve"]
+__all__ = ["prove", "solve"]

@@ -1,0 +1,140 @@
+"""The polyhedron at the current node: linear forms, each between two facts."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from gmpy2 import mpq
+
+from icm_core.errors import SoundnessError
+from icm_core.problem import Problem, Terms
+from icm_exact.search.facts import ONE, ZERO, Fact, Rule, absurdity
+
+HUGE = 1e60
+"""The doubles kept here stay below this, so that no product of three of them overflows."""
+_HUGE = mpq(HUGE)
+
+
+class Combination(NamedTuple):
+    """Facts whose weighted sum is target · x ≥ value."""
+
+    value: mpq
+    premises: list[Fact]
+    weights: list[mpq]
+
+
+class Domain:
+    """Slots 0 to n − 1 are the variables and the rest are rows. Changes can be undone in order."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.n = len(problem.variables)
+        self.integer = problem.integer
+        self.forms: list[Terms] = [((j, ONE),) for j in range(self.n)]
+        self.forms += [row.terms for row in problem.rows]
+        self.lower: list[Fact | None] = []
+        self.upper: list[Fact | None] = []
+        self.given: list[tuple[str, Fact]] = []
+        """The model's own constraints with their VIPR senses, bounds first."""
+        self.trail: list[tuple[int, Fact, Fact | None]] = []
+        """(slot, new fact, the fact that it replaced) for each change."""
+        self.conflict: Fact | None = None
+        """Set when the domain is seen to be empty; cleared by `undo`."""
+        owners = (*problem.variables, *problem.rows)
+        for terms, low, high in zip(
+            self.forms, [o.lower for o in owners], [o.upper for o in owners], strict=True
+        ):
+            self._give(terms, low, high)
+        self.low = np.array([-math.inf if f is None else _double(f) for f in self.lower])
+        self.high = np.array([math.inf if f is None else _double(f) for f in self.upper])
+
+    def _give(self, terms: Terms, low: mpq | None, high: mpq | None) -> None:
+        line = len(self.given)
+        lower = upper = None
+        if low is not None:
+            lower = Fact(terms, False, low, Rule.GIVEN, line=line)
+            self.given.append(("E" if low == high else "G", lower))
+        if high is not None:
+            upper = Fact(terms, True, high, Rule.GIVEN, line=line + (low not in (None, high)))
+            if low != high:
+                self.given.append(("L", upper))
+        self.lower.append(lower)
+        self.upper.append(upper)
+
+    def add_row(self, terms: Terms) -> int:
+        """A new slot with no sides yet."""
+        self.forms.append(terms)
+        self.lower.append(None)
+        self.upper.append(None)
+        self.low = np.append(self.low, -math.inf)
+        self.high = np.append(self.high, math.inf)
+        return len(self.forms) - 1
+
+    def tighten(self, slot: int, fact: Fact) -> None:
+        """Put `fact` in the place of a weaker one."""
+        if fact.upper:
+            self.trail.append((slot, fact, self.upper[slot]))
+            self.upper[slot] = fact
+            self.high[slot] = _double(fact)
+        else:
+            self.trail.append((slot, fact, self.lower[slot]))
+            self.lower[slot] = fact
+            self.low[slot] = _double(fact)
+        lower, upper = self.lower[slot], self.upper[slot]
+        if lower is not None and upper is not None and lower.value > upper.value:
+            self.conflict = absurdity((lower, upper), (ONE, -ONE))
+
+    def undo(self, length: int) -> None:
+        """Go back to when the trail had this length."""
+        self.conflict = None
+        trail = self.trail
+        while len(trail) > length:
+            slot, fact, old = trail.pop()
+            if fact.upper:
+                self.upper[slot] = old
+                self.high[slot] = math.inf if old is None else _double(old)
+            else:
+                self.lower[slot] = old
+                self.low[slot] = -math.inf if old is None else _double(old)
+
+    def assume(self, slot: int, upper: bool, value: int) -> Fact:
+        """One side of a split, not yet applied. Raises unless it is strictly inside the slot."""
+        if not self.splits(slot, value if upper else value - 1):
+            raise SoundnessError(f"a split at {value} does not divide slot {slot}")
+        return Fact(self.forms[slot], upper, mpq(value), Rule.ASSUMED)
+
+    def splits(self, slot: int, below: int) -> bool:
+        """Whether both ≤ below and ≥ below + 1 would tighten the slot."""
+        lower, upper = self.lower[slot], self.upper[slot]
+        return (lower is None or lower.value < below + 1) and (upper is None or upper.value > below)
+
+    def combine(self, target: Terms, rows: Mapping[int, mpq]) -> Combination | None:
+        """The lower bound on target · x that weights on rows give; `None` if a bound is missing."""
+        rest = dict(target)
+        forms, get = self.forms, rest.get
+        for slot, weight in rows.items():
+            for j, a in forms[slot]:
+                rest[j] = get(j, ZERO) - weight * a
+        rest.update(rows)
+        value, premises, weights = ZERO, [], []
+        lower, upper = self.lower, self.upper
+        for slot, weight in rest.items():
+            if weight:
+                fact = lower[slot] if weight > ZERO else upper[slot]
+                if fact is None:
+                    return None
+                if fact.value:
+                    value += weight * fact.value
+                premises.append(fact)
+                weights.append(weight)
+        return Combination(value, premises, weights)
+
+
+def _double(fact: Fact) -> float:
+    """The fact's value to within one rounding, or a weaker value where that would be huge."""
+    value = fact.value
+    if abs(value) <= _HUGE:
+        return float(value)
+    if fact.upper:
+        return math.inf if value > 0 else -HUGE
+    return HUGE if value > 0 else -math.inf

@@ -1,0 +1,170 @@
+"""The public functions: their arguments, their result, and the certificate's file."""
+
+import math
+import os
+from collections.abc import Mapping
+from contextlib import ExitStack, suppress
+from numbers import Integral
+from typing import Any
+
+from gmpy2 import mpq
+
+from icm_core.atomic import atomic_path
+from icm_core.deadline import OutOfTime
+from icm_core.errors import InputError
+from icm_core.numbers import rational
+from icm_core.problem import Problem, Sense
+from icm_core.result import Result, Status, Stop
+from icm_exact.search.clock import Clock
+from icm_exact.search.exact_lp import complete
+from icm_exact.search.goal import Goal, Point
+from icm_exact.search.proof import Proof
+from icm_exact.search.run import Progress, Run
+from icm_exact.search.vipr import scratch_body, write_certificate
+
+_BAD_START = "The starting point is not feasible and was not used."
+_NO_RAY = "VIPR cannot state unboundedness: the certificate proves only that the point is feasible."
+
+
+def prove(
+    problem: Problem,
+    *,
+    time_limit: float | None = None,
+    node_limit: int | None = None,
+    certificate: str | os.PathLike[str] | None = None,
+    start: Result[Any] | Mapping[str, Any] | None = None,
+    progress: Progress | None = None,
+) -> Result[mpq]:
+    """Prove a model optimal, infeasible or unbounded by an exact branch-and-bound.
+
+    At a limit or on Ctrl-C the result holds the best point found and a true bound. `certificate`
+    names a VIPR file to write, which proves that same range. `start` is a result, or a value for
+    each variable's name, and is checked before use. `progress` is called a few times a second
+    with the number of nodes, the best value and the bound, the last two `None` until known.
+
+    >>> from icm_core import Problem, Row, Variable
+    >>> x, y = Variable("x", integer=True), Variable("y", upper="1/2")
+    >>> result = prove(Problem([x, y], [Row("r", {0: 3, 1: 1}, upper=8)], [4, 1], "max"))
+    >>> print(result.status, result.objective, result.relaxation)
+    optimal 17/2 32/3
+    """
+    goal = Goal(_checked(problem, node_limit))
+    guess = _start_point(problem, start)
+    run = Run(goal, Clock(time_limit), node_limit=node_limit, progress=progress)
+    with ExitStack() as stack:
+        stack.enter_context(run.clock.catching_interrupts())
+        if certificate is not None:
+            path = stack.enter_context(atomic_path(certificate))
+            body = stack.enter_context(scratch_body(len(run.domain.given), path))
+            run.proof = Proof(body, run.domain, goal)
+        notes = [] if guess is None or _adopt(guess, run) else [_BAD_START]
+        stop = run.solve()
+        if run.proof is not None and run.ray is not None and goal.point is not None:
+            notes.append(_NO_RAY)
+        result = _result(run, stop, notes)
+        if run.proof is not None:
+            run.end_proof(run.proof, run.bound)
+            claim = _claim(problem, result)
+            write_certificate(path, problem, run.domain.given, claim, goal.point, body)
+    return result
+
+
+def find_below(
+    problem: Problem,
+    cutoff: object,
+    *,
+    time_limit: float | None = None,
+    node_limit: int | None = None,
+) -> Result[mpq]:
+    """The first feasible point found whose objective, to be minimised, is strictly below `cutoff`.
+
+    The status is `infeasible` when there is none, `unknown` at a limit, and otherwise there is an
+    `x`. A float cutoff means that very double. After Ctrl-C, `stop` says so and the caller should
+    stop too.
+    """
+    if _checked(problem, node_limit).sense is not Sense.MIN:
+        raise InputError("find_below needs a model to minimise")
+    exact = mpq(cutoff) if isinstance(cutoff, float) and math.isfinite(cutoff) else rational(cutoff)
+    goal = Goal(problem)
+    goal.require_below((exact - problem.constant) / goal.scale)
+    run = Run(goal, Clock(time_limit), node_limit=node_limit, first_only=True)
+    with run.clock.catching_interrupts():
+        return _result(run, run.solve(), [])
+
+
+def _checked(problem: object, node_limit: object) -> Problem:
+    if not isinstance(problem, Problem):
+        raise InputError(f"expected a Problem, not a {type(problem).__name__}")
+    if node_limit is not None and not (isinstance(node_limit, Integral) and int(node_limit) >= 0):
+        raise InputError(f"the node limit must be a whole number from 0 up, not {node_limit!r}")
+    return problem
+
+
+def _start_point(problem: Problem, start: object) -> Point | None:
+    values = start.x if isinstance(start, Result) else start
+    if values is None:
+        return None
+    if not isinstance(values, Mapping):
+        raise InputError("the start must be a result, or a mapping from names to values")
+    names = set(problem.names)
+    for name in values:
+        if name not in names:
+            raise InputError(f"the start names {name!r}, which is not a variable of the model")
+    for name in problem.names:
+        if name not in values:
+            raise InputError(f"the start has no value for {name!r}")
+    return tuple([rational(values[name]) for name in problem.names])
+
+
+def _adopt(guess: Point, run: Run) -> bool:
+    """Take the point, or else the best one with its integer values rounded."""
+    goal, problem = run.goal, run.goal.problem
+    if goal.offer(guess):
+        return True
+    whole = {j: mpq(round(x)) for j, x in enumerate(guess) if problem.integer[j]}
+    with suppress(OutOfTime):
+        point = complete(problem, goal.cost, whole, run.clock)
+        return point is not None and goal.offer(point)
+    return False
+
+
+def _result(run: Run, stop: Stop, notes: list[str]) -> Result[mpq]:
+    goal, problem = run.goal, run.goal.problem
+    point, bound = goal.point, run.bound
+    closed = goal.closes(bound)
+    if point is None:
+        status = Status.INFEASIBLE if closed else Status.UNKNOWN
+    elif run.ray is not None:
+        status = Status.UNBOUNDED
+    else:
+        status = Status.OPTIMAL if closed else Status.FEASIBLE
+
+    def named(values: Point | None) -> dict[str, mpq] | None:
+        return None if values is None else dict(zip(problem.names, values, strict=True))
+
+    return Result(
+        twin="exact",
+        status=status,
+        stop=Stop.PROVED if closed else stop,
+        sense=problem.sense,
+        variables=problem.names,
+        objective=None if point is None else problem.value(point),
+        bound=None if status is Status.INFEASIBLE else goal.outside(bound),
+        relaxation=run.relaxation,
+        x=named(point),
+        ray=named(run.ray) if status is Status.UNBOUNDED else None,
+        nodes=run.nodes,
+        notes=tuple(notes),
+    )
+
+
+def _claim(problem: Problem, result: Result[mpq]) -> str:
+    """The RTP section, which knows nothing of the objective's constant."""
+    if result.status is Status.INFEASIBLE:
+        return "infeas"
+    ends = [result.bound, None if result.status is Status.UNBOUNDED else result.objective]
+    low, high = ends if problem.sense is Sense.MIN else ends[::-1]
+    return "range {} {}".format(
+        "-inf" if low is None else str(low - problem.constant),
+        "inf" if high is None else str(high - problem.constant),
+    )

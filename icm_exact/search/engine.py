@@ -1,0 +1,141 @@
+"""One tree search in exact arithmetic alone. `guided` makes it fast."""
+
+import math
+
+from dataclasses import dataclass
+
+import numpy as np
+from gmpy2 import mpq
+
+from icm_core.deadline import Deadline
+from icm_core.errors import SoundnessError
+from icm_exact.search import exact_lp
+from icm_exact.search.branching import PseudoCosts, Split
+from icm_exact.search.domain import Domain
+from icm_exact.search.exact_lp import Side
+from icm_exact.search.facts import Dual
+from icm_exact.search.goal import Goal, activity, approximate
+from icm_exact.search.lattice import Lattice
+from icm_exact.search.propagation import Propagator
+from icm_exact.search.tree import Node, Origin, Tree
+
+PLUNGE = 0.5
+"""The search stays where it is while the bound there is in this lower share of the gap."""
+
+
+@dataclass(frozen=True)
+class Task:
+    """What a search is over, and the slots that it may split on."""
+
+    domain: Domain
+    goal: Goal
+    propagator: Propagator
+    deadline: Deadline
+    slots: list[int]
+    lattice: Lattice | None
+    first_only: bool
+
+
+class Search:
+    """Visits a tree's nodes one at a time."""
+
+    def __init__(self, task: Task, tree: Tree, tight: list[Side] | None) -> None:
+        self.task, self.tree = task, tree
+        self.domain, self.goal, self.deadline = task.domain, task.goal, task.deadline
+        self.costs = PseudoCosts(len(task.domain.forms))
+        self.visits = 0
+        self._tight = tight
+
+    def step(self) -> None:
+        """Close or split one node. `OutOfTime` leaves it open and the tree sound."""
+        node = self._select()
+        self.tree.enter(node)
+        self.visits += 1
+        split = None
+        if not self.is_closed(node):
+            self.propagate(node)
+        if not self.is_closed(node):
+            split = self.examine(node)
+        if self.has_enough:
+            return
+        if split is not None:
+            self._branch(node, *split)
+        elif self.is_closed(node):
+            self.tree.close()
+        else:
+            raise SoundnessError("a node was neither closed nor split")
+
+    @property
+    def has_enough(self) -> bool:
+        return self.task.first_only and self.goal.point is not None
+
+    def is_closed(self, node: Node) -> bool:
+        return self.domain.conflict is not None or self.goal.closes(node.dual.value)
+
+    def _select(self) -> Node:
+        """Depth first while that looks sensible, since it keeps the LP warm and few nodes open."""
+        newest, lowest = self.tree.newest(), self.tree.lowest()
+        if self.goal.closes(newest.dual.value) or newest.dual.value <= lowest.dual.value:
+            return newest
+        if self.goal.bar == math.inf:
+            return newest if self.tree.is_next_door(newest) else lowest
+        least = approximate(lowest.dual.value)
+        inside = approximate(newest.dual.value) - least <= PLUNGE * (self.goal.bar - least)
+        return newest if inside or self.tree.is_next_door(newest) else lowest
+
+    def propagate(self, node: Node) -> None:
+        if node.changes and (slot := node.changes[0][0]) < self.domain.n:
+            self.task.propagator.spread(self.task.propagator.rows_of[slot], self.deadline)
+
+    def examine(self, node: Node) -> tuple[Split, float] | None:
+        """A split with the relaxation's value, or `None` once the node can be closed."""
+        return self.examine_exactly(node, self._tight)
+
+    def examine_exactly(self, node: Node, tight: list[Side] | None) -> tuple[Split, float] | None:
+        domain, goal = self.domain, self.goal
+        solved = exact_lp.solve(domain, goal.cost, self.deadline, tight)
+        self._tight = list(solved.tight) or self._tight
+        self.improve(node, solved.dual)
+        if solved.point is None or self.is_closed(node):
+            return None
+        value = approximate(solved.dual.value)
+        self.learn(node, value)
+        values = {slot: activity(domain.forms[slot], solved.point) for slot in self.task.slots}
+        slots = [slot for slot, x in values.items() if x.denominator != 1]
+        if not slots:
+            lattice = self.task.lattice
+            point = lattice.settle(solved.point, domain) if lattice else solved.point
+            self.take(point)
+            return None
+        # Only the fractions go through doubles: the values themselves may be too large.
+        fractions = np.array([float(values[slot] % 1) for slot in slots]).clip(1e-9, 1 - 1e-9)
+        split = self.costs.choose(np.array(slots), fractions, None)
+        return split._replace(below=int(math.floor(values[split.slot]))), value
+
+    def take(self, point: tuple[mpq, ...]) -> None:
+        if not self.goal.offer(point):
+            raise SoundnessError("a whole point of a node's relaxation is not a better point")
+
+    @staticmethod
+    def improve(node: Node, dual: Dual) -> None:
+        if dual.value > node.dual.value:
+            node.dual = dual
+
+    def learn(self, node: Node, value: float) -> None:
+        if node.origin is not None:
+            slot, fact = node.changes[0]
+            self.costs.record(slot, not fact.upper, node.origin.distance, value - node.origin.value)
+            node.origin = None
+
+    def _branch(self, node: Node, split: Split, value: float) -> None:
+        children = []
+        for up, probe in ((False, split.down), (True, split.up)):
+            fact = self.domain.assume(split.slot, not up, split.below + up)
+            dual = probe.dual if probe.dual.value > node.dual.value else node.dual
+            distance = 1 - split.fraction if up else split.fraction
+            origin = Origin(distance, value) if dual is node.dual else None
+            children.append(Node(node, node.depth + 1, dual, ((split.slot, fact),), origin))
+        # The child added last is visited first.
+        if split.down.closes or (not split.up.closes and split.down.gain < split.up.gain):
+            children.reverse()
+        self.tree.split(children)

@@ -1,0 +1,110 @@
+"""The current node's relaxation, solved exactly."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from icm_core.deadline import Deadline
+from icm_core.errors import SoundnessError
+from icm_core.inequalities import Inequality
+from icm_core.problem import Problem, Terms
+from icm_exact.lp import Infeasible, Optimal, maximise
+from icm_exact.search.domain import Domain
+from icm_exact.search.facts import NO_BOUND, ZERO, Dual
+from icm_exact.search.goal import Point
+
+Side = tuple[int, bool]
+"""A slot, and whether its upper side is meant."""
+
+
+class Solved(NamedTuple):
+    """With no point the domain is empty. With a ray there is no bound."""
+
+    dual: Dual
+    point: Point | None = None
+    ray: Point | None = None
+    tight: Sequence[Side] = ()
+
+
+def solve(
+    domain: Domain,
+    cost: Terms,
+    deadline: Deadline,
+    tight: Sequence[Side] | None = None,
+    fixed: Mapping[int, mpq] | None = None,
+) -> Solved:
+    """Minimise the cost, from a guess of the tight sides. No bound is proved with `fixed`."""
+    rows: list[Inequality] = []
+    sides: list[Side] = []
+    place: dict[Side, int] = {}
+    for slot, terms in enumerate(domain.forms):
+        lower, upper = domain.lower[slot], domain.upper[slot]
+        value = fixed.get(slot) if fixed else None
+        if value is None and lower is not None and upper is not None and lower.value == upper.value:
+            value = lower.value
+        if value is not None:
+            place[slot, False] = place[slot, True] = len(rows)
+            rows.append(Inequality("", terms, value, equality=True))
+            sides.append((slot, False))
+            continue
+        if lower is not None:
+            place[slot, False] = len(rows)
+            rows.append(Inequality("", terms, lower.value))
+            sides.append((slot, False))
+        if upper is not None:
+            place[slot, True] = len(rows)
+            rows.append(Inequality("", tuple([(j, -a) for j, a in terms]), -upper.value))
+            sides.append((slot, True))
+    gain = [ZERO] * domain.n
+    for j, c in cost:
+        gain[j] = -c
+    start = None if tight is None else [place[side] for side in tight if side in place]
+    outcome = maximise(rows, gain, start=start, deadline=deadline)
+    if isinstance(outcome, Infeasible):
+        if fixed:
+            return Solved(NO_BOUND)
+        weights = _row_weights(domain, sides, outcome.farkas)
+        if not _proved(domain, (), weights) > 0:
+            raise SoundnessError("the exact LP's multipliers do not prove a node empty")
+        return Solved(Dual(math.inf, weights))
+    if not isinstance(outcome, Optimal):
+        return Solved(NO_BOUND, tuple(outcome.point), tuple(outcome.ray))
+    dual = NO_BOUND
+    if not fixed:
+        weights = _row_weights(domain, sides, outcome.multipliers)
+        dual = Dual(_proved(domain, cost, weights), weights)
+        if dual.value != -outcome.value:
+            raise SoundnessError("the exact LP's multipliers do not prove its value")
+    return Solved(dual, tuple(outcome.point), tight=[sides[i] for i in outcome.basis])
+
+
+def complete(
+    problem: Problem,
+    cost: Terms,
+    whole: Mapping[int, mpq],
+    deadline: Deadline,
+) -> Point | None:
+    """The cheapest point with these values of all the integer variables, if there is one."""
+    if len(whole) == len(problem.variables):
+        return tuple([whole[j] for j in range(len(whole))])
+    return solve(Domain(problem), cost, deadline, fixed=whole).point
+
+
+def _row_weights(
+    domain: Domain, sides: Sequence[Side], multipliers: Mapping[int, mpq]
+) -> dict[int, mpq]:
+    weights: dict[int, mpq] = {}
+    for i, weight in multipliers.items():
+        slot, upper = sides[i]
+        if slot >= domain.n:
+            weights[slot] = weights.get(slot, ZERO) + (-weight if upper else weight)
+    return weights
+
+
+def _proved(domain: Domain, target: Terms, weights: Mapping[int, mpq]) -> mpq:
+    combination = domain.combine(target, weights)
+    if combination is None:
+        raise SoundnessError("the exact LP's multipliers use a bound that is not there")
+    return combination.value

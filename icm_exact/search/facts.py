@@ -1,0 +1,98 @@
+"""What the search knows. Every inequality carries its reason, to be written out if it is used."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import NamedTuple
+
+import numpy as np
+from gmpy2 import gcd, lcm, mpq, mpz
+from numpy.typing import NDArray
+
+from icm_core.problem import Terms
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Value = mpq | float
+"""An exact number, where a float means that very double, or an infinity."""
+
+ZERO, ONE = mpq(0), mpq(1)
+UNWRITTEN = -1
+
+
+class Rule(StrEnum):
+    """Why a fact holds. All but `GIVEN` are VIPR's words."""
+
+    GIVEN = "con"
+    ASSUMED = "asm"
+    SUM = "lin"
+    ROUNDED = "rnd"
+    CASES = "uns"
+
+
+class Dual(NamedTuple):
+    """Weights on the rows that prove cost · x ≥ value, in one domain and in all inside it.
+
+    A positive weight uses a row's lower side and a negative one its upper side. What the rows
+    leave of the cost falls on the variables' bounds. With an infinite value the cost is taken as
+    zero, and the weights prove that the domain is empty.
+    """
+
+    value: Value
+    weights: Mapping[int, mpq] | Floats
+    """Exact weights by slot, or doubles for the rows in order."""
+
+
+NO_BOUND = Dual(-math.inf, {})
+
+
+@dataclass(slots=True, eq=False)
+class Fact:
+    """terms · x ≤ value if `upper`, else ≥ value."""
+
+    terms: Terms
+    upper: bool
+    value: mpq
+    rule: Rule
+    premises: Sequence["Fact"] = ()
+    """The facts that are added up; for `CASES`, each case's conclusion and then its assumption."""
+    weights: Sequence[mpq] = ()
+    escape: Dual | None = None
+    """For an assumption that the tree never revisits: why its opposite holds no better point."""
+    line: int = field(default=UNWRITTEN)
+    """Its index in the certificate."""
+
+    def opposite(self) -> "Fact":
+        """The other side of a split."""
+        value = self.value + 1 if self.upper else self.value - 1
+        return Fact(self.terms, not self.upper, value, Rule.ASSUMED)
+
+
+def spacing(terms: Terms, integer: Sequence[bool]) -> mpq | None:
+    """The largest g for which terms · x is always a multiple of g; `None` with a real variable."""
+    top, bottom = mpz(0), mpz(1)
+    for j, a in terms:
+        if not integer[j]:
+            return None
+        top, bottom = gcd(top, a.numerator), lcm(bottom, a.denominator)
+    return mpq(top, bottom) if top else None
+
+
+def rounded(fact: Fact, step: mpq) -> Fact:
+    """`fact` with its value moved inwards to a multiple of `step`, the spacing of its terms."""
+    steps = fact.value / step
+    if steps.denominator == 1:
+        return fact
+    whole = mpq(math.floor(steps) if fact.upper else math.ceil(steps))
+    if step == 1:
+        return Fact(fact.terms, fact.upper, whole, Rule.ROUNDED, (fact,), (ONE,))
+    terms = tuple([(j, a / step) for j, a in fact.terms])
+    scaled = Fact(terms, fact.upper, whole, Rule.ROUNDED, (fact,), (1 / step,))
+    return Fact(fact.terms, fact.upper, whole * step, Rule.SUM, (scaled,), (step,))
+
+
+def absurdity(premises: Sequence[Fact], weights: Sequence[mpq]) -> Fact:
+    """0 ≥ a positive number, from premises whose terms cancel."""
+    value = sum((w * fact.value for fact, w in zip(premises, weights, strict=True)), ZERO)
+    return Fact((), False, value, Rule.SUM, premises, weights)

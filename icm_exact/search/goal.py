@@ -1,0 +1,89 @@
+"""The objective as the search sees it, the best point so far, and which bounds close a node."""
+
+import math
+from collections.abc import Sequence
+
+from gmpy2 import mpq
+
+from icm_core.problem import Problem, Terms
+from icm_exact.search.facts import ONE, ZERO, Value, spacing
+
+Point = tuple[mpq, ...]
+
+
+def activity(terms: Terms, point: Sequence[mpq]) -> mpq:
+    return sum([a * point[j] for j, a in terms], ZERO)
+
+
+def is_feasible(problem: Problem, point: Sequence[mpq]) -> bool:
+    """Whether a point keeps the model as given. Every incumbent passes through here."""
+    for variable, x in zip(problem.variables, point, strict=True):
+        if variable.integer and x.denominator != 1:
+            return False
+        if not _between(variable.lower, x, variable.upper):
+            return False
+    return all(_between(row.lower, activity(row.terms, point), row.upper) for row in problem.rows)
+
+
+def _between(lower: mpq | None, value: mpq, upper: mpq | None) -> bool:
+    return (lower is None or lower <= value) and (upper is None or value <= upper)
+
+
+class Goal:
+    """Minimise cost · x, where the model's objective is scale · cost · x + its constant."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        largest = max(map(abs, problem.objective), default=ZERO) or ONE
+        bits = largest.numerator.bit_length() - largest.denominator.bit_length()
+        # A power of two brings the costs to where a float LP's absolute tolerances make sense.
+        self.scale = -problem.sense.sign * mpq(2) ** (bits - min(max(bits, 0), 20))
+        self.cost: Terms = tuple(
+            [(j, c / self.scale) for j, c in enumerate(problem.objective) if c]
+        )
+        self.step = spacing(self.cost, problem.integer) if self.cost else ONE
+        """Every feasible point's cost is a multiple of this, where there is such a number."""
+        self.point: Point | None = None
+        self.cutoff: Value = math.inf
+        """Only points that cost strictly less are wanted."""
+        self.bar = math.inf
+        """Roughly the bound above which a node closes. It guides and never decides."""
+        self._next: Value = math.inf
+
+    def require_below(self, cutoff: mpq) -> None:
+        self.cutoff = cutoff
+        if self.step is not None:
+            self._next = (math.ceil(cutoff / self.step) - 1) * self.step
+        self.bar = approximate(cutoff if self.step is None else self._next)
+
+    def closes(self, bound: Value) -> bool:
+        """Whether cost · x ≥ bound leaves no wanted point."""
+        return bound >= self.cutoff or bound > self._next
+
+    def offer(self, point: Sequence[mpq]) -> bool:
+        """Keep the point if it is feasible and wanted."""
+        cost = activity(self.cost, point)
+        if cost >= self.cutoff or not is_feasible(self.problem, point):
+            return False
+        self.point = tuple(point)
+        self.require_below(cost)
+        return True
+
+    def least(self, open_bound: Value) -> Value:
+        """The bound on the whole model, given the least bound of the nodes still open."""
+        if self.closes(open_bound):
+            return self.cutoff
+        if self.step is None or open_bound == -math.inf:
+            return open_bound
+        return math.ceil(mpq(open_bound) / self.step) * self.step
+
+    def outside(self, cost: Value) -> mpq | None:
+        """A cost in the model's own sense and scale; `None` for an infinity."""
+        if cost in (math.inf, -math.inf):
+            return None
+        return mpq(cost) * self.scale + self.problem.constant
+
+
+def approximate(value: Value) -> float:
+    """A nearby double, never an overflow."""
+    return float(min(max(value, -1e300), 1e300))

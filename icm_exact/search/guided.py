@@ -1,0 +1,122 @@
+"""The search with HiGHS as its guide. A guess that cannot be proved falls to the exact LP."""
+
+import math
+from functools import partial
+
+import numpy as np
+from gmpy2 import mpq
+
+from icm_exact.search import exact_lp
+from icm_exact.search.branching import Probe, Split
+from icm_exact.search.engine import Search, Task
+from icm_exact.search.facts import NO_BOUND, Dual, Floats
+from icm_exact.search.highs import FloatLP, Guess, propose_point
+from icm_exact.search.matrix import Matrix, Safe
+from icm_exact.search.tree import Node, Tree
+
+WHOLE = 1e-6
+CLOSE = 1e-9
+AUDIT_DEPTH = 8
+"""Where float bounds keep failing, every so many levels are solved exactly."""
+
+
+class GuidedSearch(Search):
+    def __init__(self, task: Task, tree: Tree) -> None:
+        super().__init__(task, tree, None)
+        self.matrix = Matrix(task.domain, task.goal.cost)
+        self.lp = FloatLP(self.matrix, task.deadline)
+        self.slots = np.array(task.slots, dtype=np.intp)
+        self.integers = np.flatnonzero(task.domain.integer)
+
+    def propagate(self, node: Node) -> None:
+        pass
+
+    def examine(self, node: Node) -> tuple[Split, float] | None:
+        guess = self.lp.solve()
+        if guess is None:
+            return self.examine_exactly(node, None)
+        if guess.x is None:
+            self.improve(node, self.matrix.refute(guess.weights) or NO_BOUND)
+            return None if self.is_closed(node) else self.examine_exactly(node, self.lp.tight())
+        self.learn(node, guess.value)
+        safe = self.matrix.bound(guess.weights)
+        if safe is not None:
+            self.improve(node, safe.dual)
+            if self.is_closed(node):
+                return None
+        values = self._values(guess.x)
+        fractional = np.abs(values - np.rint(values)) > WHOLE
+        if node.parent is None and fractional.any():
+            self._round(propose_point(self.matrix, self.deadline))
+        elif not fractional.any() and self.task.lattice is None:
+            self._round(guess.x)
+        if self.is_closed(node) or self.has_enough:
+            return None
+        if not fractional.any() or self._needs_exact(node, guess):
+            return self.examine_exactly(node, self.lp.tight())
+        if safe is not None and node.parent is None:
+            self._fix(safe)
+        probe = partial(self._probe, guess.value)
+        split = self.costs.choose(self.slots[fractional], values[fractional], probe)
+        if not self.domain.splits(split.slot, split.below):
+            return self.examine_exactly(node, None)
+        return split, guess.value
+
+    def _values(self, x: Floats) -> Floats:
+        if self.task.lattice is not None:
+            x = np.concatenate((x, self.matrix.times(x)))
+        return x[self.slots]
+
+    def _needs_exact(self, node: Node, guess: Guess) -> bool:
+        """Whether the guess would close the node if it were proved, or is due for an audit."""
+        size = 1 + abs(guess.value)
+        if guess.value >= self.goal.bar + (CLOSE if self.goal.step else -CLOSE) * size:
+            return True
+        return node.depth % AUDIT_DEPTH == 0 and node.dual.value < guess.value - WHOLE * size
+
+    def _round(self, x: Floats | None) -> None:
+        """Offer the best point with the integer values nearest to these."""
+        if x is not None:
+            whole = {j: mpq(round(x[j])) for j in self.integers.tolist()}
+            point = exact_lp.complete(self.goal.problem, self.goal.cost, whole, self.deadline)
+            if point is not None:
+                self.goal.offer(point)
+
+    def _probe(self, value: float, slot: int, below: int, up: bool) -> Probe:
+        """Solve one child's relaxation, and come back."""
+        domain = self.domain
+        self.deadline.check()
+        if not domain.splits(slot, below):
+            return Probe(0.0)
+        start = len(domain.trail)
+        domain.tighten(slot, domain.assume(slot, not up, below + up))
+        guess, dual = self.lp.solve(), NO_BOUND
+        if guess is not None and guess.x is None:
+            dual = self.matrix.refute(guess.weights) or NO_BOUND
+        elif guess is not None and (safe := self.matrix.bound(guess.weights)) is not None:
+            dual = safe.dual
+        domain.undo(start)
+        gain = 0.0 if guess is None else guess.value - value
+        return Probe(gain, dual, self.goal.closes(dual.value))
+
+    def _fix(self, safe: Safe) -> None:
+        """Reduced-cost fixing: assume away the values at which the same weights close the node."""
+        domain, goal, j = self.domain, self.goal, self.integers
+        if goal.bar == math.inf:
+            return
+        gap = goal.bar - float(safe.dual.value)
+        slopes = np.abs(safe.reduced[j]) - safe.error[j]
+        widths = np.minimum(domain.high[j] - domain.low[j], 1e9)
+        for k in (slopes * widths > max(gap, 0.0)).nonzero()[0].tolist():
+            slot, slope = int(j[k]), float(slopes[k])
+            rising = bool(safe.reduced[slot] > 0)
+            base = domain.lower[slot] if rising else domain.upper[slot]
+            reach = max(math.floor(gap / slope), 0)
+            bound = mpq(safe.dual.value) + mpq(slope) * (reach + 1)
+            if base is None or not goal.closes(bound):
+                continue
+            last = int(base.value) + (reach if rising else -reach)
+            if domain.splits(slot, last if rising else last - 1):
+                fact = domain.assume(slot, rising, last)
+                fact.escape = Dual(bound, safe.dual.weights)
+                domain.tighten(slot, fact)

@@ -1,0 +1,95 @@
+"""The rows as doubles, and bounds from float weights that hold whatever the rounding did."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from gmpy2 import mpq
+
+from icm_core.problem import Terms
+from icm_exact.search.domain import HUGE, Domain
+from icm_exact.search.facts import Dual, Floats
+
+ROUNDING = 2.0**-50
+"""Eight times the unit roundoff: four times what one conversion or operation can lose."""
+UNDERFLOW = 1e-200
+"""More than all underflows together can lose, as every factor is below `HUGE`."""
+WEIGHT_BITS = 42
+_LARGEST, _SMALLEST = mpq(HUGE), 1 / mpq(HUGE)
+
+
+def fits_doubles(domain: Domain, cost: Terms) -> bool:
+    """Whether every coefficient lies in the range that the error bounds below assume."""
+    forms = (cost, *domain.forms[domain.n :])
+    return all(_SMALLEST <= abs(a) <= _LARGEST for terms in forms for _, a in terms)
+
+
+class Safe(NamedTuple):
+    """A proved bound, with each variable's reduced cost and how far off that can be."""
+
+    dual: Dual
+    reduced: Floats
+    error: Floats
+
+
+class Matrix:
+    """A domain's rows and the cost. Make a new one when rows are added."""
+
+    def __init__(self, domain: Domain, cost: Terms) -> None:
+        self.domain = domain
+        self.n = n = domain.n
+        rows = domain.forms[n:]
+        self.m = len(rows)
+        lengths = np.array([len(terms) for terms in rows], dtype=np.intp)
+        self.starts = np.concatenate(([0], np.cumsum(lengths)))
+        self.row = np.repeat(np.arange(self.m), lengths)
+        self.column = np.array([j for terms in rows for j, _ in terms], dtype=np.intp)
+        self.entry = np.array([float(a) for terms in rows for _, a in terms])
+        self.cost = np.zeros(n)
+        self.cost[[j for j, _ in cost]] = [float(c) for _, c in cost]
+        self._no_cost = np.zeros(n)
+        self.largest = np.zeros(self.m)
+        np.maximum.at(self.largest, self.row, np.abs(self.entry))
+        self._grid = np.ldexp(1.0, np.frexp(self.largest)[1] + WEIGHT_BITS)
+        self._column_error = (np.bincount(self.column, minlength=n) + 4) * ROUNDING
+        self._sum_error = (n + self.m + 4) * ROUNDING
+
+    def times(self, x: Floats) -> Floats:
+        """The rows' values at a point."""
+        return np.bincount(self.row, self.entry * x[self.column], self.m).astype(float, copy=False)
+
+    def bound(self, weights: Floats) -> Safe | None:
+        """What any weights prove about the cost in the current domain."""
+        return self._evaluate(self.cost, weights)
+
+    def refute(self, ray: Floats) -> Dual | None:
+        """A proof that the domain is empty, if these weights are one."""
+        size = np.abs(ray * self.largest).max(initial=0.0)
+        if not 0 < size < HUGE:
+            return None
+        safe = self._evaluate(self._no_cost, ray / size)
+        if safe is None or not safe.dual.value > 0:
+            return None
+        return Dual(math.inf, safe.dual.weights)
+
+    def _evaluate(self, cost: Floats, weights: Floats) -> Safe | None:
+        """Neumaier and Shcherbina's bound, less a bound on all rounding errors."""
+        n, low, high = self.n, self.domain.low, self.domain.high
+        if not np.abs(weights).max(initial=0.0) < HUGE:
+            return None
+        y = np.rint(weights * self._grid) / self._grid  # any y will do, and short ones print short
+        side = np.where(y > 0, low[n:], high[n:])
+        absent = np.isinf(side)
+        y[absent] = side[absent] = 0.0
+        products = self.entry * y[self.row]
+        reduced = cost - np.bincount(self.column, products, n)
+        error = self._column_error * (np.abs(cost) + np.bincount(self.column, np.abs(products), n))
+        # A bound matters only if the true reduced cost could have the sign that uses it.
+        lows = np.where(reduced > -error, low[:n], 0.0)
+        highs = np.where(reduced < error, high[:n], 0.0)
+        reach = np.maximum(np.abs(lows), np.abs(highs))
+        if reach.max(initial=0.0) == math.inf:
+            return None
+        parts = np.concatenate((y * side, reduced * np.where(reduced > 0, lows, highs)))
+        loss = error @ reach + self._sum_error * np.abs(parts).sum() + UNDERFLOW
+        return Safe(Dual(float(parts.sum() - loss), y), reduced, error)

@@ -1,0 +1,115 @@
+"""Turns closed nodes into VIPR derivations. A fact is written only when a proof uses it."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from gmpy2 import mpq
+
+from icm_core.errors import SoundnessError
+from icm_exact.search.domain import Domain
+from icm_exact.search.facts import UNWRITTEN, Dual, Fact, Rule, Value, rounded
+from icm_exact.search.goal import Goal
+from icm_exact.search.vipr import Body, terms_text
+
+
+class Claim(NamedTuple):
+    """A written line that says cost · x ≥ value; an infinite value is an absurdity."""
+
+    line: int
+    value: Value
+
+
+class Proof:
+    """The derivations of one certificate."""
+
+    def __init__(self, body: Body, domain: Domain, goal: Goal) -> None:
+        self.body, self.domain, self.goal = body, domain, goal
+        self._sense = "G" if goal.scale > 0 else "L"
+
+    def bound(self, dual: Dual) -> Claim:
+        """Write what the dual proves in the current domain, recomputed in exact arithmetic."""
+        empty = dual.value == math.inf
+        found = self.domain.combine(() if empty else self.goal.cost, self._exact(dual))
+        if found is None or not (found.value > 0 if empty else found.value >= dual.value):
+            raise SoundnessError("a bound that closed a node does not hold in exact arithmetic")
+        if empty:
+            return self.conflict(Fact((), False, found.value, Rule.SUM, *found[1:]))
+        for fact in found.premises:
+            if fact.line == UNWRITTEN:
+                self._write(fact)
+        scale = self.goal.scale
+        weights = found.weights if scale == 1 else [w * scale for w in found.weights]
+        value = min(dual.value, self.goal.cutoff)
+        return Claim(self._sum(self._statement(value), Rule.SUM, found.premises, weights), value)
+
+    def conflict(self, fact: Fact) -> Claim:
+        return Claim(self._write(fact), math.inf)
+
+    def join(self, first: Claim, one: Fact, second: Claim, other: Fact) -> Claim:
+        """The claim that holds across a split, from those under its two assumptions."""
+        for claim, assumption in ((first, one), (second, other)):
+            if assumption.line == UNWRITTEN:  # never used, so this side speaks for both
+                return claim
+        value = min(first.value, second.value)
+        uses = (first.line, one.line, second.line, other.line)
+        reason = "uns {} {} {} {}".format(*uses)
+        return Claim(self.body.add(self._statement(value), reason, uses), value)
+
+    def conclude(self, claim: Claim, bound: Value) -> None:
+        """End on a line that gives the bound, rounding the root's claim if the cost is whole."""
+        goal = self.goal
+        if claim.value == math.inf:
+            self.body.add("G 1 0", f"lin 1 {claim.line} 1", (claim.line,))
+            return
+        terms = tuple([(j, c * goal.scale) for j, c in goal.cost])
+        value = mpq(claim.value) * goal.scale
+        fact = Fact(terms, goal.scale < 0, value, Rule.GIVEN, line=claim.line)
+        if goal.step is not None:
+            fact = rounded(fact, goal.step * abs(goal.scale))
+        if fact.value / goal.scale < bound:
+            raise SoundnessError("the certificate proves less than the search claims")
+        line = self._write(fact)
+        self.body.add(self._statement(bound), f"lin 1 {line} 1", (line,))
+
+    def _exact(self, dual: Dual) -> Mapping[int, mpq]:
+        if not isinstance(dual.weights, np.ndarray):
+            return dual.weights
+        rows = dual.weights.nonzero()[0]
+        slots = (rows + self.domain.n).tolist()
+        return dict(zip(slots, map(mpq, dual.weights[rows].tolist()), strict=True))
+
+    def _statement(self, value: Value) -> str:
+        if value == math.inf:
+            return "G 1 0"
+        return f"{self._sense} {mpq(value) * self.goal.scale!s} OBJ"
+
+    def _write(self, wanted: Fact) -> int:
+        """Write a fact after whatever it rests on. Chains are too long for recursion."""
+        stack = [wanted]
+        while stack:
+            fact = stack[-1]
+            missing = [premise for premise in fact.premises if premise.line == UNWRITTEN]
+            if missing:
+                stack += missing
+                continue
+            stack.pop()
+            if fact.line == UNWRITTEN:
+                fact.line = self._derive(fact)
+                fact.premises = fact.weights = ()
+        return wanted.line
+
+    def _derive(self, fact: Fact) -> int:
+        text = f"{'L' if fact.upper else 'G'} {fact.value!s} {terms_text(fact.terms)}"
+        if fact.rule is Rule.ASSUMED:
+            return self.body.add(text, "asm")
+        if fact.rule is Rule.CASES:
+            uses = [premise.line for premise in fact.premises]
+            return self.body.add(text, "uns {} {} {} {}".format(*uses), uses)
+        return self._sum(text, fact.rule, fact.premises, fact.weights)
+
+    def _sum(self, text: str, rule: Rule, premises: Sequence[Fact], weights: Sequence[mpq]) -> int:
+        uses = [fact.line for fact in premises]
+        pairs = [f"{line} {weight!s}" for line, weight in zip(uses, weights, strict=True)]
+        return self.body.add(text, " ".join([rule, str(len(uses)), *pairs]), uses)

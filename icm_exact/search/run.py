@@ -1,0 +1,193 @@
+"""From the first relaxation to the last node: which searches run, and what they have shown."""
+
+import math
+import time
+from collections.abc import Callable
+
+from gmpy2 import mpq
+
+from icm_core.deadline import OutOfTime
+from icm_core.problem import Problem, Terms
+from icm_core.result import Stop
+from icm_exact.search import exact_lp
+from icm_exact.search.clock import Clock
+from icm_exact.search.domain import Domain
+from icm_exact.search.engine import Search, Task
+from icm_exact.search.facts import NO_BOUND, ZERO, Dual, Value
+from icm_exact.search.goal import Goal, Point, activity
+from icm_exact.search.guided import GuidedSearch
+from icm_exact.search.lattice import Lattice, analyse, whole_direction
+from icm_exact.search.matrix import fits_doubles
+from icm_exact.search.proof import Proof
+from icm_exact.search.propagation import Propagator, find_crossed_sides, round_sides
+from icm_exact.search.tree import Tree
+
+Progress = Callable[[int, mpq | None, mpq | None], object]
+
+SMALL_SLOTS, SMALL_NODES = 24, 60
+"""A model this small first gets this many exact nodes, which cost less than starting HiGHS."""
+PROGRESS_SECONDS = 0.25
+
+
+class _OutOfNodes(Exception):
+    pass
+
+
+class Run:
+    """After `solve`, the goal holds the best point and `bound` what is proved about the rest."""
+
+    def __init__(
+        self,
+        goal: Goal,
+        clock: Clock,
+        *,
+        node_limit: int | None,
+        progress: Progress | None = None,
+        first_only: bool = False,
+    ) -> None:
+        self.goal, self.clock, self.domain = goal, clock, Domain(goal.problem)
+        self.proof: Proof | None = None
+        self.nodes = 0
+        self.relaxation: mpq | None = None
+        self.ray: Point | None = None
+        """An improving ray of the relaxation."""
+        self._node_limit = math.inf if node_limit is None else node_limit
+        self._progress, self._first_only = progress, first_only
+        self._next_report = 0.0
+        self._root = NO_BOUND
+        self._tight: list[exact_lp.Side] | None = None
+        self._tree: Tree | None = None
+
+    @property
+    def bound(self) -> Value:
+        """No point that is still wanted costs less."""
+        if self._tree is None:
+            return self.goal.least(self._root.value)
+        if self.ray is not None and len(self._tree):
+            return -math.inf
+        return self.goal.least(self._tree.bound())
+
+    def solve(self) -> Stop:
+        try:
+            self._solve()
+        except OutOfTime:
+            return Stop.INTERRUPTED if self.clock.interrupted else Stop.TIME_LIMIT
+        except _OutOfNodes:
+            return Stop.NODE_LIMIT
+        return Stop.PROVED
+
+    def end_proof(self, proof: Proof, bound: Value) -> None:
+        """Write what is still needed for the certificate to prove the bound."""
+        if bound == -math.inf:
+            return
+        tree = self._tree if self._tree is not None else Tree(self.domain, proof, self._root)
+        tree.abandon()
+        if tree.claim is not None:
+            proof.conclude(tree.claim, bound)
+
+    def _solve(self) -> None:
+        domain, goal = self.domain, self.goal
+        find_crossed_sides(domain)
+        if domain.conflict is not None:
+            self._root = Dual(math.inf, {})
+        else:
+            relaxed = exact_lp.solve(domain, goal.cost, self.clock)
+            self._root, self._tight, self.ray = relaxed.dual, list(relaxed.tight), relaxed.ray
+            self.relaxation = goal.outside(relaxed.dual.value)
+            if relaxed.point is not None:
+                goal.offer(relaxed.point)
+        if goal.closes(self._root.value) or (self._first_only and goal.point is not None):
+            self.nodes = int(min(1, self._node_limit))
+        elif self.ray is not None:
+            self._settle_unbounded(self.ray)
+        else:
+            self._optimise()
+
+    def _optimise(self) -> None:
+        goal, propagator = self.goal, self._tighten()
+        if goal.cutoff == math.inf and (lattice := self._lattice(())) is not None:
+            # With no point yet nothing bounds the cost, so every direction counts.
+            self._search(self._task(goal, propagator, lattice, first_only=True), self._root)
+            if goal.point is None:
+                return
+            self._uproot()
+        lattice = self._lattice(goal.cost)
+        self._search(self._task(goal, propagator, lattice, self._first_only), self._root)
+
+    def _settle_unbounded(self, ray: Point) -> None:
+        """With an improving ray, one feasible point is all that is missing (Meyer, 1974)."""
+        goal, problem = self.goal, self.goal.problem
+        self.ray = ray = whole_direction(ray, problem.integer)
+        if goal.point is not None:
+            return
+        blind = Goal(Problem(problem.variables, problem.rows, [ZERO] * len(ray)))
+        propagator = self._tighten()
+        self._search(self._task(blind, propagator, self._lattice(()), True), Dual(ZERO, {}))
+        if blind.point is not None and not goal.offer(blind.point):
+            excess = activity(goal.cost, blind.point) - mpq(goal.cutoff)
+            steps = math.floor(excess / -activity(goal.cost, ray)) + 1
+            goal.offer([x + steps * d for x, d in zip(blind.point, ray, strict=True)])
+
+    def _tighten(self) -> Propagator:
+        domain = self.domain
+        propagator = Propagator(domain)
+        round_sides(domain)
+        propagator.spread(range(domain.n, len(domain.forms)), self.clock, reals=True)
+        return propagator
+
+    def _lattice(self, level: Terms) -> Lattice | None:
+        return None if self.domain.conflict else analyse(self.domain, level, self.clock)
+
+    def _task(
+        self, goal: Goal, propagator: Propagator, lattice: Lattice | None, first_only: bool
+    ) -> Task:
+        slots = [j for j, whole in enumerate(self.domain.integer) if whole]
+        if lattice is not None:
+            slots = [j for j in slots if j not in lattice.drifting]
+            slots += [self.domain.add_row(form) for form in lattice.bounded]
+        return Task(self.domain, goal, propagator, self.clock, slots, lattice, first_only)
+
+    def _search(self, task: Task, root: Dual) -> None:
+        domain = self.domain
+        small = len(domain.forms) <= SMALL_SLOTS
+        if small or not fits_doubles(domain, task.goal.cost):
+            search = Search(task, self._plant(root), self._tight)
+            if self._visit(search, SMALL_NODES):
+                return
+            if not fits_doubles(domain, task.goal.cost):
+                self._visit(search, math.inf)
+                return
+        self._visit(GuidedSearch(task, self._plant(root)), math.inf)
+
+    def _plant(self, root: Dual) -> Tree:
+        self._uproot()
+        self._tree = Tree(self.domain, self.proof, root)
+        return self._tree
+
+    def _uproot(self) -> None:
+        if self._tree is not None:
+            self._tree.discard()
+        self._tree = None
+
+    def _visit(self, search: Search, budget: float) -> bool:
+        """Whether the search ended within the budget."""
+        while len(search.tree) and not search.has_enough:
+            if search.visits >= budget:
+                return False
+            self._report()
+            self.clock.check()
+            if self.nodes >= self._node_limit:
+                raise _OutOfNodes
+            self.nodes += 1
+            search.step()
+        return True
+
+    def _report(self) -> None:
+        if self._progress is None or (now := time.monotonic()) < self._next_report:
+            return
+        self._next_report = now + PROGRESS_SECONDS
+        goal = self.goal
+        try:
+            self._progress(self.nodes, goal.outside(goal.cutoff), goal.outside(self.bound))
+        except KeyboardInterrupt:
+            self.clock.interrupted = True
