@@ -1,6 +1,5 @@
 """Exact numbers, from text and from Python values."""
 
-import math
 import numbers
 import re
 from decimal import Decimal
@@ -13,6 +12,8 @@ MAX_DIGITS = 1_000_000
 MAX_EXPONENT = 10_000
 
 _NUMBER = re.compile(r"([+-]?)(?:(\d+)/(\d+)|(?=\.?\d)(\d*)\.?(\d*)(?:[eEdD]([+-]?\d+))?)", re.A)
+_UPPER_INFINITY = re.compile(r"\+?(inf|infinity|oo)", re.I)
+_LOWER_INFINITY = re.compile(r"-(inf|infinity|oo)", re.I)
 
 
 def quoted(text: str) -> str:
@@ -53,15 +54,50 @@ def rational(value: object) -> mpq:
     """
     if isinstance(value, mpq):
         return value
+    if isinstance(value, int):
+        return mpq(value)
+    if isinstance(value, float):
+        return _finite(float.__repr__(value))
     if isinstance(value, str):
         return parse_rational(value.strip())
+    if getattr(value, "shape", None) == () and hasattr(value, "dtype"):
+        return _numpy_scalar(value)
     if isinstance(value, numbers.Rational):
         return mpq(int(value.numerator), int(value.denominator))
-    if isinstance(value, numbers.Real | Decimal):
-        if not math.isfinite(value):
-            raise InputError(f"{value} is not a finite number")
-        return parse_rational(str(value))
-    raise InputError(f"{value!r} is not a rational number")
+    if isinstance(value, Decimal):
+        return _finite(str(value))
+    if isinstance(value, numbers.Real) and float(value) == value:
+        return _finite(repr(float(value)))
+    raise InputError(f"{quoted(str(value))} is not a rational number ({type(value).__name__})")
+
+
+def _numpy_scalar(value: object) -> mpq:
+    import numpy as np  # loaded already if it made the value; slow to load otherwise
+
+    scalar = np.asarray(value)[()]
+    if np.ma.is_masked(value):
+        raise InputError("a masked entry is not a number")
+    if isinstance(scalar, np.floating):  # shortest in its own precision
+        return _finite(np.format_float_scientific(scalar, unique=True))
+    return rational(scalar.item() if isinstance(scalar, np.generic) else scalar)
+
+
+def _finite(text: str) -> mpq:
+    if "n" in text.lower():
+        raise InputError(f"{'NaN' if 'nan' in text.lower() else text} is not a finite number")
+    return parse_rational(text)
+
+
+def limit(value: object, *, upper: bool) -> mpq | None:
+    """A lower or upper limit; `None` for none, which an infinity of the right sign also means."""
+    if value is None or isinstance(value, mpq):
+        return value
+    try:
+        return rational(value)
+    except InputError:
+        if (_UPPER_INFINITY if upper else _LOWER_INFINITY).fullmatch(str(value).strip()):
+            return None
+        raise
 
 
 def decimal_places(value: mpq) -> int | None:

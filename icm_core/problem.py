@@ -4,12 +4,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
+from operator import index
 from typing import Any
 
 from gmpy2 import mpq
 
 from icm_core.errors import InputError
-from icm_core.numbers import rational
+from icm_core.numbers import limit, quoted, rational
 
 Terms = tuple[tuple[int, mpq], ...]
 """A sparse row: (variable index, nonzero coefficient) by rising index."""
@@ -25,10 +26,53 @@ class Sense(StrEnum):
         return 1 if self is Sense.MAX else -1
 
 
-def _side(value: object, infinity: float) -> mpq | None:
-    if value is None or (isinstance(value, float) and value == infinity):
-        return None
-    return rational(value)
+def _name(kind: str, name: object) -> str:
+    if not isinstance(name, str):
+        raise InputError(f"a {kind}'s name must be a string, not {type(name).__name__}")
+    return str(name)
+
+
+def _side(kind: str, name: str, value: object, *, upper: bool) -> mpq | None:
+    try:
+        if isinstance(value, bool):  # most likely `integer`, in the wrong place
+            raise InputError(f"{value} is not a number")
+        return limit(value, upper=upper)
+    except InputError as error:
+        which = "upper" if upper else "lower"
+        raise InputError(f"the {which} limit of {kind} {quoted(name)}: {error}") from None
+
+
+def _terms(name: str, terms: Mapping[int, Any] | Iterable[tuple[int, Any]]) -> Terms:
+    sums: dict[int, mpq] = {}
+    try:
+        for key, value in terms.items() if isinstance(terms, Mapping) else terms:
+            j, a = index(key), rational(value)
+            sums[j] = sums[j] + a if j in sums else a
+    except InputError as error:
+        raise InputError(f"row {quoted(name)}, variable index {key}: {error}") from None
+    except (TypeError, ValueError) as error:
+        shape = "its terms must pair a variable's index with a coefficient"
+        raise InputError(f"row {quoted(name)}: {shape} ({error})") from error
+    return tuple(sorted(term for term in sums.items() if term[1]))
+
+
+def _listed(what: str, items: Iterable[Any], kind: type = object) -> tuple[Any, ...]:
+    """Refuses what would iterate, but not over the intended items."""
+    if isinstance(items, str | bytes | Mapping) or not isinstance(items, Iterable):
+        raise InputError(f"{what} must be a sequence, not {type(items).__name__}")
+    listed = tuple(items)
+    for item in listed:
+        if not isinstance(item, kind):
+            raise InputError(f"{what} must be {kind.__name__} objects, not {type(item).__name__}")
+    return listed
+
+
+def _cost(name: str | None, value: object) -> mpq:
+    try:
+        return rational(value)
+    except InputError as error:
+        place = "the objective's constant" if name is None else f"the cost of {quoted(name)}"
+        raise InputError(f"{place}: {error}") from None
 
 
 def _fill(record: object, **fields: object) -> None:
@@ -48,7 +92,11 @@ class Variable:
     def __init__(
         self, name: str, lower: object = 0, upper: object = None, integer: bool = False
     ) -> None:
-        low, high = _side(lower, -float("inf")), _side(upper, float("inf"))
+        name = _name("variable", name)
+        if integer not in (False, True):
+            raise InputError(f"variable {quoted(name)}: integer must be a bool, not {integer!r}")
+        low = _side("variable", name, lower, upper=False)
+        high = _side("variable", name, upper, upper=True)
         _fill(self, name=name, lower=low, upper=high, integer=bool(integer))
 
 
@@ -68,12 +116,9 @@ class Row:
         lower: object = None,
         upper: object = None,
     ) -> None:
-        sums: dict[int, mpq] = {}
-        for j, value in terms.items() if isinstance(terms, Mapping) else terms:
-            sums[j] = sums[j] + rational(value) if j in sums else rational(value)
-        nonzero = tuple(sorted(term for term in sums.items() if term[1]))
-        low, high = _side(lower, -float("inf")), _side(upper, float("inf"))
-        _fill(self, name=name, terms=nonzero, lower=low, upper=high)
+        name = _name("row", name)
+        low, high = _side("row", name, lower, upper=False), _side("row", name, upper, upper=True)
+        _fill(self, name=name, terms=_terms(name, terms), lower=low, upper=high)
 
 
 @dataclass(frozen=True, init=False)
@@ -110,21 +155,45 @@ class Problem:
             raise InputError(f"the sense must be 'min' or 'max', not {sense!r}")
         _fill(
             self,
-            variables=tuple(variables),
-            rows=tuple(rows),
-            objective=tuple(map(rational, objective)),
+            variables=_listed("the variables", variables, Variable),
+            rows=_listed("the rows", rows, Row),
             sense=Sense(sense),
-            constant=rational(constant),
-            name=name,
+            constant=_cost(None, constant),
+            name=_name("model", name),
         )
-        n = len(self.variables)
-        if len(self.objective) != n:
-            raise InputError(f"the objective has {len(self.objective)} entries for {n} variables")
+        n, costs = len(self.variables), _listed("the objective", objective)
+        if len(costs) != n:
+            raise InputError(f"the objective has {len(costs)} entries for {n} variables")
+        _fill(self, objective=tuple(map(_cost, self.names, costs)))
         _require_distinct("variable", self.names)
         _require_distinct("row", (row.name for row in self.rows))
         for row in self.rows:
             if row.terms and not 0 <= row.terms[0][0] <= row.terms[-1][0] < n:
                 raise InputError(f"row {row.name!r} has a variable index outside 0 to {n - 1}")
+
+    @staticmethod
+    def from_arrays(
+        c: Any,
+        *,
+        integrality: Any = None,
+        bounds: Any = None,
+        constraints: Any = None,
+        sense: Sense | str = Sense.MIN,
+        constant: object = 0,
+        names: Iterable[str] | None = None,
+    ) -> "Problem":
+        """The model that `scipy.optimize.milp` would solve, with variables x1, x2, … by default.
+
+        `bounds` is (lb, ub), and `constraints` is (A, lb, ub) or a list of them; SciPy's `Bounds`,
+        `LinearConstraint` and sparse matrices do as well.
+
+        >>> Problem.from_arrays([1, 2], constraints=([[0.1, "1/3"]], 1, None)).rows
+        (Row(name='c1', terms=((0, mpq(1,10)), (1, mpq(1,3))), lower=mpq(1,1), upper=None),)
+        """
+        from icm_core.arrays import parts  # it loads numpy, which reading a file does not need
+
+        listed = None if names is None else _listed("the names", names)
+        return Problem(*parts(c, integrality, bounds, constraints, listed), sense, constant)
 
     @cached_property
     def names(self) -> tuple[str, ...]:

@@ -38,6 +38,9 @@ def read(path: FilePath) -> Problem:
         else:
             reading = Reading(text.name)
             problem = read_lp(text, reading)
+    if text.guessed and not all(map(str.isascii, problem.names)):
+        reading.line = 0
+        reading.warn("the file is not UTF-8, so its names are read as Windows-1252")
     for message in reading.warnings():
         warnings.warn(message, ModelWarning, stacklevel=2)
     return problem

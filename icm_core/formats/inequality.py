@@ -4,7 +4,7 @@ from gmpy2 import mpq
 
 from icm_core.formats.lp_rows import RowParser
 from icm_core.formats.names import lp_name, safe_names
-from icm_core.formats.reading import ZERO, Reading
+from icm_core.formats.reading import ZERO, Reading, composed
 from icm_core.numbers import quoted
 from icm_core.problem import Problem
 
@@ -38,7 +38,7 @@ class _Typed(Reading):
 class _Parser(RowParser):
     def __init__(self, text: str, problem: Problem) -> None:
         super().__init__([" ".join(text.split())], _Typed(f"the inequality {quoted(text)}"))
-        for names in (safe_names(problem.names, lp_name), problem.names):
+        for names in (safe_names(problem.names, lp_name), map(composed, problem.names)):
             self.index.update((name, j) for j, name in enumerate(names))
 
     def declare(self, name: str) -> int:

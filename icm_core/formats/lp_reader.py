@@ -8,7 +8,7 @@ from icm_core.formats.annotations import restore
 from icm_core.formats.lp_rows import RowParser, Sum
 from icm_core.formats.lp_tokens import KEYWORDS, Section
 from icm_core.formats.names import Namer
-from icm_core.formats.reading import INFINITY, ONE, ZERO, Column, Reading, Side
+from icm_core.formats.reading import INFINITY, MAX_TITLE, ONE, ZERO, Column, Reading, Side
 from icm_core.numbers import quoted
 from icm_core.problem import Problem, Row, Sense, Variable
 
@@ -52,7 +52,7 @@ class _Parser(RowParser):
             [objective.terms.get(j, ZERO) for j in range(len(self.columns))],
             sense,
             objective.constant,
-            " ".join(names[0].split()) if names else "",
+            " ".join(names[0][:MAX_TITLE].split()) if names else "",
         )
         return restore(problem, self.comments, self.reading)
 
@@ -68,8 +68,6 @@ class _Parser(RowParser):
             raise self.reading.unsupported("multiple objectives")
         if self.token.kind == "label":
             self._label()
-        if self.keyword() and self.token.text.lower() in ("min", "max"):
-            self.token = self.token._replace(indent=None)
         objective = self.sum(objective=True)
         section = self.keyword()
         if section is None:

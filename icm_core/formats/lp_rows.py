@@ -48,8 +48,8 @@ class RowParser:
             return self.reading.unsupported("quadratic terms")
         if token.text in ("->", "<->"):
             return self.reading.unsupported("indicator constraints")
-        if token.text == ":" and token.indent is None:
-            return self.reading.error("a stray ':'; note that SOS constraints are not supported")
+        if token.kind == "label" and self.following.text == ":":  # S1::
+            return self.reading.unsupported("SOS constraints")
         if token.kind == "number":
             self.reading.number(token.text)  # a malformed number is the better explanation
         return self.reading.error(f"expected {what}, not {quoted(token.text)}")
@@ -81,7 +81,7 @@ class RowParser:
         """Terms and constants, up to the first token that cannot continue them."""
         total, reading = Sum(), self.reading
         terms = total.terms
-        if self.token.kind not in ("sign", "number", "name") or (objective and self.keyword()):
+        if self.token.kind not in ("sign", "number", "name") or (objective and self._at_header()):
             return total
         while True:
             negative = self._negative()
@@ -91,7 +91,7 @@ class RowParser:
                 if self.token.text == "*" and self.following.kind == "name":
                     self.take()
                 else:
-                    constant = self.token.kind != "name" or bool(objective and self.keyword())
+                    constant = self.token.kind != "name" or (objective and self._at_header())
             if negative:
                 value = -value
             if constant:
@@ -101,6 +101,12 @@ class RowParser:
                 terms[j] = reading.add(terms[j], value) if j in terms else value
             if self.token.kind != "sign":
                 return total
+
+    def _at_header(self) -> bool:
+        """In the objective, `gen + 2 x` is a sum, but `st - x >= 1` starts the rows."""
+        section = self.keyword()
+        summed = self.following.kind == "sign" and self.following.indent is None
+        return section is not None and (section is Section.ROWS or not summed)
 
     def _negative(self) -> bool:
         negative = False
@@ -150,12 +156,14 @@ class RowParser:
         left = right = None
         if self.value_ends()[0]:
             text = self.value()
-            left = self.relation(), text
+            relation = self.relation()
             if self.value_ends()[1]:  # no variables: `0 >= -1`
                 total = Sum(constant=self.reading.number(text))
-                left, right = None, (left[0], self.value())
+                right = relation, self.value()
+                if self.token.kind not in ("label", "end") and not self.keyword():
+                    raise self.reading.error("this may be a row or the start of a range; join it")
             else:
-                total = self.sum()
+                left, total = (relation, text), self.sum()
                 if self.token.kind == "relation" or not total.terms:
                     right = self.relation(), self.value()
         else:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from enum import Enum, auto
 from typing import NamedTuple
 
-from icm_core.formats.reading import Reading
+from icm_core.formats.reading import Reading, composed
 
 
 class Section(Enum):
@@ -82,8 +82,12 @@ def tokens(lines: Iterable[str], reading: Reading, comments: list[str]) -> Itera
     for number, line in enumerate(lines, 1):
         if not line:
             continue
+        if not line.isascii():
+            line = composed(line)
         if "\\" in line:
             line, _, comment = line.partition("\\")
+            if line[-1:].strip() > "\x7f":  # in Shift JIS, GBK and Big5 this is half a character
+                raise reading.error("a backslash ends a name; save the file as UTF-8", number)
             if comment.startswith(("Problem name:", " icm: ")):
                 comments.append(comment)
             elif comment.startswith("*") and comment.partition("*\\")[2].strip(" \t*\\"):
@@ -113,9 +117,19 @@ def name_fault(name: str) -> str | None:
         return "the LP format has no parentheses around sums"
     if not (name.isascii() and name.isprintable()):
         for place, character in enumerate(name):
-            category = unicodedata.category(character)
-            sign = category in ("Sm", "Pd") or character in "·²³"
-            digit = place == 0 and category[0] == "N"
-            if category[0] == "C" or ((sign or digit) and not character.isascii()):
+            if _is_misfit(character, place) and not _is_foreign_letter(name, place):
                 return f"it holds U+{ord(character):04X}; signs and digits must be plain ASCII"
     return None
+
+
+def _is_misfit(character: str, place: int) -> bool:
+    """Whether it is invisible, or is a typeset sign or digit as pasted from a document."""
+    category = unicodedata.category(character)
+    sign = category in ("Sm", "Pd") or character in "·²³" or (place == 0 and category[0] == "N")
+    return category[0] == "C" or (sign and not character.isascii())
+
+
+def _is_foreign_letter(name: str, place: int) -> bool:
+    """Other code pages have letters where Windows-1252 has × or ½, amid more such bytes."""
+    around = name[max(place - 1, 0) : place] + name[place + 1 : place + 2]
+    return "\x80" <= name[place] <= "\xff" and not around.isascii()

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Container
 
-from icm_core.formats.reading import Reading
+from icm_core.formats.reading import INFINITY, ONE, ZERO, Reading, Side
 
 UNSUPPORTED = {
     "SOS": "SOS constraints",
@@ -31,7 +31,12 @@ OPENING_SECTIONS = ("NAME", "OBJNAME", "ROWS", *SENSE_SECTIONS)
 SECTIONS = frozenset(
     ("COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA", *OPENING_SECTIONS, *UNSUPPORTED)
 )
-VALUELESS_BOUNDS = ("FR", "MI", "PL", "BV")
+VALUELESS_BOUNDS: dict[str, tuple[Side | None, Side | None]] = {
+    "FR": (-INFINITY, INFINITY),
+    "MI": (-INFINITY, None),
+    "PL": (None, INFINITY),
+    "BV": (ZERO, ONE),
+}
 MOST_WORDS = 8
 """More than any record has, so a line need not be split further."""
 
@@ -82,7 +87,7 @@ class FixedLayout(FreeLayout):
         for start in (14, 39):
             name = card[start : start + 8].rstrip()
             if name[:1] == "$" and card[start - 1] == " " and not self._is_name(section, name):
-                card = card[:start]
+                card, self.by_position = card[:start], True
         match = _CARD.fullmatch(card.ljust(72))
         if match is None:
             raise self.reading.error("the line does not keep to the columns of fixed MPS")

@@ -28,7 +28,7 @@ def mps_lines(problem: Problem) -> Iterator[str]:
     if problem.constant:
         yield _record("", rhs, objective, exact_text(-problem.constant))
     for row in problem.rows:
-        side = row.upper if row.lower is None else row.lower
+        side = row.upper if _kind(row) == "L" else row.lower
         if side != 0:
             yield _record("", rhs, row.name, "1e30" if side is None else exact_text(side))
     widths = [
@@ -57,8 +57,11 @@ def _is_crossed(row: Row) -> bool:
 
 
 def _kind(row: Row) -> str:
-    """A free row is an L row with no limit, since readers drop every N row but the first."""
-    if row.lower is None:
+    """A free row is an L row with no limit, since readers drop every N row but the first.
+
+    A range starts from its smaller side, which a reader in doubles would otherwise cancel away.
+    """
+    if row.lower is None or (row.upper is not None and abs(row.upper) < abs(row.lower)):
         return "L"
     return "E" if row.lower == row.upper else "G"
 

@@ -1,6 +1,7 @@
 """What both readers share: the place in the file, its warnings, and the rules for numbers."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 
 from gmpy2 import mpq
@@ -10,6 +11,9 @@ from icm_core.numbers import parse_rational, quoted
 
 MAX_GROWTH = 100_000_000
 """Digits that exponents and sums of repeated terms may add to one file's numbers."""
+
+MAX_TITLE = 1000
+"""Characters of a model's name that are kept."""
 
 Side = mpq | float
 """A bound or right-hand side; a float is one of the two infinities."""
@@ -22,6 +26,13 @@ _CACHE_SIZE = 50_000
 _FLOAT_INFINITY, _FILE_INFINITY = mpq(10**20), mpq(10**30)
 _INFINITE = re.compile(r"[+-]?inf(inity)?", re.I | re.A)
 _EXPONENT = re.compile(r"[eEdD]")
+# In short runs, since normalising a long one takes quadratic time.
+_ACCENTED = re.compile(r"[A-Za-z]?[^\0-\x7f]{1,64}")
+
+
+def composed(line: str) -> str:
+    """The line in Unicode's NFC, so that names which look the same are the same."""
+    return _ACCENTED.sub(lambda run: unicodedata.normalize("NFC", run[0]), line)
 
 
 @dataclass(slots=True)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import chain
 
 from gmpy2 import lcm, mpq, mpz
 
@@ -9,6 +10,17 @@ from icm_core.errors import InputError
 from icm_core.formats.names import Namer
 from icm_core.numbers import MAX_DIGITS, decimal_places, quoted
 from icm_core.problem import Problem, Row, Variable
+
+
+def has_fractions(problem: Problem) -> bool:
+    """Whether some number is not a decimal."""
+    limited: list[Row | Variable] = [*problem.rows, *problem.variables]
+    numbers = chain(
+        (*problem.objective, problem.constant),
+        (a for row in problem.rows for _, a in row.terms),
+        (side for item in limited for side in (item.lower, item.upper) if side is not None),
+    )
+    return any(decimal_places(number) is None for number in numbers)
 
 
 def without_fractions(problem: Problem) -> Problem:

@@ -66,6 +66,8 @@ class Text:
 
     def __init__(self, stream: IO[bytes], name: str, max_bytes: int, max_line: int) -> None:
         self.name = name
+        self.guessed = False
+        """Whether some bytes were not UTF-8, and were taken for Windows-1252."""
         self._stream = stream
         self._start = stream.tell() if stream.seekable() else None
         self._max_bytes = max_bytes
@@ -100,8 +102,9 @@ class Text:
         try:
             for chunk in chain([head], chunks, [b""]):
                 text = decoder.decode(chunk, final=not chunk)
-                stray = not text.isascii() and _STRAY_BYTE.search(text)
-                yield text.translate(_WINDOWS_1252) if stray else text
+                if not text.isascii() and _STRAY_BYTE.search(text):
+                    text, self.guessed = text.translate(_WINDOWS_1252), True
+                yield text
         except UnicodeError as error:
             raise InputError(f"{self.name}: truncated or damaged {encoding} text") from error
 
