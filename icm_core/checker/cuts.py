@@ -41,7 +41,7 @@ class Cone:
         slopes = {
             key: slope
             for key, edge in self.edges.items()
-            if not used.isdisjoint(edge.keys()) and (slope := dot(form.terms, edge))
+            if not used.isdisjoint(edge.keys()) and (slope := mpz(dot(form.terms, edge)))
         }
         spare = [key for key in slopes if key not in basis]
         if not spare:
@@ -107,7 +107,7 @@ def require_valid(
         if row.sense == EQ:
             continue
         edge = cone.edges[label]
-        slope = dot(cut.form.terms, edge)
+        slope = mpz(dot(cut.form.terms, edge))
         length = sum([y * y for j, y in edge.items() if j in integers], mpz(0))
         if slope < 0 or slope**2 * least.denominator < least.numerator * length:
             reach = short(depth**2 * length / slope**2) if slope > 0 else "no end"

@@ -1,7 +1,7 @@
 """Linear constraints: adding them up, comparing them and printing them."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from gmpy2 import lcm, mpq, mpz
@@ -13,16 +13,20 @@ from icm_core.numbers import parse_rational
 
 GE, EQ, LE = 1, 0, -1
 _SYMBOLS = {GE: ">=", EQ: "=", LE: "<="}
-_ZERO, _ONE = mpq(0), mpz(1)
+_ZERO = mpq(0)
+_SHORT_BITS = 2048
 _VALUE = re.compile(r"[+-]?(?:\d+/0*[1-9]\d*|(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?(\d+))?)", re.A)
+
+Integer = int | mpz
+"""Python's own integers are quicker while they are short, and GMP's when they are long."""
 
 
 class Form(NamedTuple):
     """A row or a point: the sparse vector terms / scale. Integers add faster than fractions."""
 
-    terms: dict[int, mpz]
+    terms: dict[int, Integer]
     """No term is zero."""
-    scale: mpz
+    scale: Integer
     """Positive."""
 
     def coefficients(self) -> dict[int, mpq]:
@@ -38,7 +42,7 @@ class Constraint(NamedTuple):
     rhs: mpq
 
 
-NOTHING = Form({}, _ONE)
+NOTHING = Form({}, 1)
 
 
 def parse_value(text: str) -> mpq:
@@ -52,58 +56,65 @@ def parse_value(text: str) -> mpq:
         raise Refused(str(error)) from None
 
 
-def dot(first: Mapping[int, mpz], second: Mapping[int, mpz]) -> mpz:
+def dot(first: Mapping[int, Integer], second: Mapping[int, Integer]) -> Integer:
     if len(first) > len(second):
         first, second = second, first
-    return sum([a * second[j] for j, a in first.items() if j in second], mpz(0))
+    return sum([a * second[j] for j, a in first.items() if j in second])
 
 
-def _common_multiple(denominators: Sequence[mpz]) -> mpz:
-    result = _ONE
-    for denominator in set(denominators):
+def _compact(value: mpz) -> Integer:
+    return int(value) if value.bit_length() < _SHORT_BITS else value
+
+
+def common_multiple(denominators: Collection[Integer], count: int) -> Integer:
+    """One denominator for `count` numbers, each of which may then grow by as much."""
+    result = mpz(1)
+    for denominator in denominators:
         if result % denominator:
             result = lcm(result, denominator)
-            require_room(result.bit_length() * len(denominators))
-    return result
+            require_room(result.bit_length() * count)
+    return _compact(result)
+
+
+def as_integers(values: Collection[mpq]) -> tuple[list[Integer], Integer]:
+    """The numerators over one denominator, and that denominator."""
+    scale = common_multiple({a.denominator for a in values}, len(values))
+    return [_compact(scale // a.denominator * a.numerator) for a in values], scale
 
 
 def form_of(coefficients: Mapping[int, mpq]) -> Form:
-    scale = _common_multiple([a.denominator for a in coefficients.values()])
-    terms = {j: a.numerator * (scale // a.denominator) for j, a in coefficients.items() if a}
-    return Form(terms, scale)
+    numerators, scale = as_integers(coefficients.values())
+    return Form({j: a for j, a in zip(coefficients, numerators, strict=True) if a}, scale)
 
 
-def combine(rows: Sequence[Constraint], multipliers: Sequence[mpq]) -> Constraint:
-    """Σ multiplier · row. Every inequality must end up pointing the same way."""
-    numerators = [m.numerator for m in multipliers]
-    denominators = [
-        m.denominator * row.form.scale for m, row in zip(multipliers, rows, strict=True)
-    ]
-    scale = _common_multiple(denominators)
-    longest = scale.bit_length() + max(map(mpz.bit_length, numerators), default=0)
-    if longest > 1024:  # shorter weights take about as much room as the rows that they multiply
+def combine(rows: Sequence[Constraint], weights: Sequence[Integer], divisor: Integer) -> Constraint:
+    """Σ weight · row / divisor. Every inequality must end up pointing the same way."""
+    common = common_multiple({row.form.scale for row in rows}, len(rows))
+    longest = common.bit_length() + max([w.bit_length() for w in weights], default=0)
+    if longest > _SHORT_BITS:  # else the sum takes about as much room as the rows themselves
         require_room(longest * sum(len(row.form.terms) for row in rows))
 
-    sums: dict[int, mpz] = {}
+    sums: dict[int, Integer] = {}
     rhs = _ZERO
     senses = set()
-    for ((terms, _), sense, side), m, p, q in zip(
-        rows, multipliers, numerators, denominators, strict=True
-    ):
-        if not p:
+    for row, weight in zip(rows, weights, strict=True):
+        if not weight:
             continue
-        senses.add(sense if p > 0 else -sense)
-        if side:
-            rhs += m * side
-        weight = scale // q * p
-        for j, a in terms.items():
+        form = row.form
+        senses.add(row.sense if weight > 0 else -row.sense)
+        if row.rhs:
+            rhs += row.rhs * weight
+        if form.scale != common:
+            weight *= common // form.scale
+        for j, a in form.terms.items():
             if j in sums:
                 sums[j] += weight * a
             else:
                 sums[j] = weight * a
     if GE in senses and LE in senses:
         raise Rejected("the multipliers' signs add a >= inequality to a <= inequality")
-    return Constraint(Form({j: a for j, a in sums.items() if a}, scale), sum(senses), rhs)
+    total = Form({j: a for j, a in sums.items() if a}, common * divisor)
+    return Constraint(total, sum(senses), rhs / divisor)
 
 
 def same_form(first: Form, second: Form) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from gmpy2 import gcd, mpq, mpz
+from gmpy2 import gcd, mpq
 
 from icm_core.checker.linear import (
     EQ,
@@ -10,6 +10,7 @@ from icm_core.checker.linear import (
     LE,
     Constraint,
     Form,
+    Integer,
     form_of,
     same_form,
     show,
@@ -19,7 +20,7 @@ from icm_core.checker.report import Rejected, short
 from icm_core.checker.vipr_syntax import Header
 from icm_core.problem import Problem
 
-_HalfSpace = tuple[frozenset[tuple[int, mpz]], mpq]
+_HalfSpace = tuple[frozenset[tuple[int, Integer]], mpq]
 
 
 def labelled_rows(model: Problem) -> dict[str, Constraint]:

@@ -194,7 +194,8 @@ class _Judge:
         for label, weight in weights.items():
             if weight < 0 and self.rows[label].sense != EQ:
                 raise Rejected(f"the inequality {short(label)} has the weight {short(weight)} < 0")
-        return linear.combine([self.rows[label] for label in weights], list(weights.values()))
+        rows = [self.rows[label] for label in weights]
+        return linear.combine(rows, *linear.as_integers(weights.values()))
 
     def _require_known(self, labels: Iterable[str]) -> None:
         for label in labels:

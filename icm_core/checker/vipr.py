@@ -70,7 +70,7 @@ class _Proof:
     def _combination(self, step: Derivation) -> _Assumptions:
         if len(set(step.indices)) != len(step.indices):
             raise Rejected("a constraint is listed twice")
-        derived = linear.combine(self._fetch(step.indices), step.multipliers)
+        derived = linear.combine(self._fetch(step.indices), step.weights, step.divisor)
         if step.rule == "rnd":
             self._require_whole(derived, "rounding")
             if derived.sense != EQ:

@@ -8,13 +8,23 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from icm_core.checker.limits import MAX_ENTRIES, MAX_INDEX_DIGITS, Refused
-from icm_core.checker.linear import EQ, GE, LE, Constraint, Form, form_of, parse_value
+from icm_core.checker.linear import (
+    EQ,
+    GE,
+    LE,
+    Constraint,
+    Form,
+    Integer,
+    as_integers,
+    common_multiple,
+    parse_value,
+)
 from icm_core.checker.report import Rejected, short
-from icm_core.numbers import MAX_DIGITS
 from icm_core.problem import Sense
 
 _SENSES = {"G": GE, "E": EQ, "L": LE}
-_PLAIN = re.compile(r"[0-9/ -]*")
+_PLAIN = re.compile(r"(?:-?[0-9]{1,600}+(?:/[1-9][0-9]{0,600}+)?+ )*+")
+"""Short integers and fractions, each followed by a space: nearly every list in practice."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +52,9 @@ class Derivation(NamedTuple):
     constraint: Constraint
     rule: str
     indices: list[int]
-    multipliers: list[mpq]
+    weights: list[Integer]
+    divisor: Integer
+    """The multipliers are weights / divisor."""
     last_use: int | None
 
 
@@ -113,16 +125,16 @@ class Reader:
             brace, rule = self._take(2)
             if brace != "{":
                 raise _unexpected("{", brace)
-            indices, multipliers = self._arguments(rule)
+            indices, weights, divisor = self._arguments(rule)
             brace, last = self._take(2)
             if brace != "}":
                 raise _unexpected("}", brace)
             last_use = None if last == "-1" else _index(last)
-            yield Derivation(constraint, rule, indices, multipliers, last_use)
+            yield Derivation(constraint, rule, indices, weights, divisor, last_use)
         if (extra := self._word()) is not None:
             raise _unexpected("the end of the file", extra)
 
-    def _arguments(self, rule: str) -> tuple[list[int], list[mpq]]:
+    def _arguments(self, rule: str) -> tuple[list[int], list[Integer], Integer]:
         if rule in ("lin", "rnd"):
             (count,) = self._take(1)
             if count in ("weak", "incomplete"):
@@ -131,11 +143,11 @@ class Reader:
                     "complete it with viprcomp first"
                 )
             pairs = self._take(2 * _size(count))
-            return _indices(pairs[::2]), _values(pairs[1::2])
+            return _indices(pairs[::2]), *_values(pairs[1::2])
         if rule == "uns":
-            return _indices(self._take(4)), []
+            return _indices(self._take(4)), [], 1
         if rule in ("asm", "sol"):
-            return [], []
+            return [], [], 1
         raise _unexpected("asm, lin, rnd, uns or sol", rule)
 
     def _constraint(self, objective: Form, n: int) -> Constraint:
@@ -143,14 +155,15 @@ class Reader:
         if sense not in _SENSES:
             raise _unexpected("G, E or L", sense)
         form = objective if count == "OBJ" else self._form(count, n)
-        return Constraint(form, _SENSES[sense], _values([rhs])[0])
+        value = mpq(rhs) if _PLAIN.fullmatch(rhs + " ") else parse_value(rhs)
+        return Constraint(form, _SENSES[sense], value)
 
     def _form(self, count: str, n: int) -> Form:
         pairs = self._take(2 * _size(count))
-        vector = dict(zip(_variables(pairs[::2], n), _values(pairs[1::2]), strict=True))
-        if 2 * len(vector) != len(pairs):
+        indices, (numerators, scale) = _variables(pairs[::2], n), _values(pairs[1::2])
+        if len(set(indices)) != len(indices):
             raise Rejected("a variable is listed twice")
-        return form_of(vector)
+        return Form({j: a for j, a in zip(indices, numerators, strict=True) if a}, scale)
 
     def _section(self, keyword: str) -> None:
         self._part, self._item = keyword, None
@@ -236,12 +249,15 @@ def _variables(tokens: list[str], n: int) -> list[int]:
     return indices
 
 
-def _values(tokens: list[str]) -> list[mpq]:
-    """Integers and p/q go straight to gmpy2, which is quick but would also take 1_0 and 1/-2."""
-    text = " ".join(tokens)
-    if len(text) <= MAX_DIGITS and _PLAIN.fullmatch(text) and "/-" not in text:
-        try:
-            return list(map(mpq, tokens))
-        except (ValueError, ZeroDivisionError):
-            pass  # the careful path names the token
-    return list(map(parse_value, tokens))
+def _values(tokens: list[str]) -> tuple[list[Integer], Integer]:
+    """The numerators over one denominator, and that denominator."""
+    text = " ".join(tokens) + " "
+    if not _PLAIN.fullmatch(text):
+        return as_integers([parse_value(token) for token in tokens])
+    if "/" not in text:
+        return list(map(int, tokens)), 1
+    parts = [token.partition("/") for token in tokens]
+    denominators = {q: int(q or 1) for q in {q for _, _, q in parts}}
+    scale = common_multiple(denominators.values(), len(tokens))
+    factors = {q: scale // denominator for q, denominator in denominators.items()}
+    return [int(p) * factors[q] for p, _, q in parts], scale
