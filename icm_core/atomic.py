@@ -32,3 +32,19 @@ def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
             scratch.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+
+
+def require_writable(path: str | os.PathLike[str], *, keep: str | os.PathLike[str] = "") -> None:
+    """Refuse, before long work, an output that cannot be written or that is the input `keep`."""
+    target = Path(path)
+    try:
+        if str(path) == "-":
+            raise InputError("this output needs a file name, not -")
+        if target.is_dir():
+            raise InputError(f"cannot write {path}: it is a folder")
+        if not target.resolve().parent.is_dir():
+            raise InputError(f"cannot write {path}: its folder does not exist")
+        if target.exists() and Path(keep).is_file() and target.samefile(keep):
+            raise InputError(f"cannot write {path}: it is the input")
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from error

@@ -23,6 +23,15 @@ class Deadline:
         """Seconds left: 0 once passed, infinite with no limit."""
         return max(0.0, self._end - time.monotonic())
 
+    @property
+    def limit(self) -> float | None:
+        """What is left, as a `time_limit` argument."""
+        return None if self._end == math.inf else self.remaining
+
+    def expire(self) -> None:
+        """Pass now, so that after Ctrl-C the stages still to come return at once."""
+        self._end = -math.inf
+
     def check(self) -> None:
         if time.monotonic() >= self._end:
             raise OutOfTime

@@ -23,6 +23,11 @@ def require_count(name: str, value: int | None) -> None:
         raise InputError(f"{name} must be a whole number, 0 or more, not {value!r}")
 
 
+def require_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(f"expected a Problem, as icm_core.read returns, not {problem!r:.60}")
+
+
 def cone_fits(problem: Problem) -> bool:
     n = len(problem.variables)
     return n * (n + len(problem.rows)) <= MAX_CONE_ENTRIES
@@ -42,8 +47,7 @@ class Run(Generic[N]):
         strict: bool,
         progress: Callable[[Iteration[N]], None] | None,
     ) -> None:
-        if not isinstance(problem, Problem):
-            raise InputError(f"expected a Problem, as icm_core.read returns, not {problem!r:.60}")
+        require_problem(problem)
         require_count("max_cuts", max_cuts)
         require_count("max_repeats", max_repeats)
         n, integers = len(problem.variables), sum(problem.integer)

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from gmpy2 import mpq
 
+from icm_core.deadline import NEVER, Deadline
 from icm_core.inequalities import Inequality
 from icm_core.problem import Problem
 from icm_exact.factor import Factor
@@ -45,11 +46,16 @@ class Cone:
         )
 
 
-def cone_at(problem: Problem, basis: Sequence[Inequality], factor: Factor | None = None) -> Cone:
+def cone_at(
+    problem: Problem,
+    basis: Sequence[Inequality],
+    factor: Factor | None = None,
+    deadline: Deadline = NEVER,
+) -> Cone:
     """The cone of n independent rows. Its edges are the columns of their inverse.
 
     That agrees with (2.3), up to length, wherever (2.3) does not give the zero vector.
     """
-    factor = factor or Factor([row.terms for row in basis], len(problem.variables))
+    factor = factor or Factor([row.terms for row in basis], len(problem.variables), deadline)
     vertex = factor.solve([row.rhs for row in basis])
     return Cone(problem, tuple(vertex), tuple(basis), tuple(factor.inverse()))

@@ -205,9 +205,10 @@ class _Method:
         limits = [*self.rows, *self.objective_row] if self.row_steps else []
         slacks = every_slack = cylinder.slack_rows(limits, cone.vertex)
         if self.weakened:
-            slacks = weakening.beyond_a_hair(slacks, r_squared)
+            jammed = weakening.is_jammed(run.iterations, self.cost)
+            slacks = [] if jammed else weakening.beyond_a_hair(slacks, r_squared)
         if skipped := len(every_slack) - len(slacks):
-            run.event(EventKind.ROW_SKIPPED, f"t_b passes over {skipped} rows a hair away")
+            run.event(EventKind.ROW_SKIPPED, f"t_b passes over {skipped} rows, so as not to jam")
         steps = cylinder.steps(cone, r_squared, slacks, run.deadline)
         cut: Inequality | None = (exact := cuts.plane(cone, steps, label))
         if not exact.rhs:

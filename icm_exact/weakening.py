@@ -6,13 +6,15 @@ from collections.abc import Sequence
 from gmpy2 import mpq
 
 from icm_core.inequalities import Inequality
-from icm_core.result import Step
+from icm_core.result import Iteration, Step
 from icm_exact.cone import Cone
 from icm_exact.cut import depth, integer_row, inverse_steps, is_valid
 from icm_exact.vectors import combination
 
 HAIR = mpq(1, 2**20)
 """Once cuts are weakened, a row nearer than this share of the radius counts as tight."""
+
+JAM_CUTS = 20
 
 
 def size(cut: Inequality) -> int:
@@ -72,3 +74,15 @@ def beyond_a_hair(
         for row, slack in slacks
         if slack**2 >= least * max((abs(a) for _, a in row.terms), default=mpq(0)) ** 2
     ]
+
+
+def is_jammed(iterations: Sequence[Iteration[mpq]], cost: Sequence[mpq]) -> bool:
+    """Whether the last `JAM_CUTS` cuts together moved the bound by no more than a hair.
+
+    Steps that keep stopping at nearby cuts sharpen the cone into a needle, until no short row can
+    cut it. Walking to the cylinder for a while blunts it again.
+    """
+    if len(iterations) <= JAM_CUTS:
+        return False
+    gain = iterations[-1].bound - iterations[-1 - JAM_CUTS].bound
+    return gain**2 <= (HAIR * max(map(abs, cost))) ** 2 * iterations[-1].squared_radius

@@ -93,7 +93,11 @@ def _run(rows: Rows, c: Array, deadline: Deadline) -> tuple[_Status, Array, Arra
 def maximise(
     rows: Rows, c: Array, epsilon0: float, deadline: Deadline, *, with_basis: bool = True
 ) -> Vertex | NoOptimum:
-    """The highest vertex of (1.2), as HiGHS gives it."""
+    """The highest vertex of (1.2), as HiGHS gives it.
+
+    HiGHS's tolerance is far above ε₀, so a point that fails Ax ≥ b − ε₀e gets one step of iterative
+    refinement on its basis. It may still fail.
+    """
     deadline.check()
     if not len(c):
         return Vertex(c, [], []) if rows.holds(c, epsilon0) else NoOptimum.EMPTY
@@ -102,7 +106,8 @@ def maximise(
         return NoOptimum.EMPTY if status == _Status.kInfeasible else NoOptimum.UNBOUNDED
     solution = _solver().getSolution()
     x = finite(np.array(solution.col_value))
-    if not with_basis:
+    close = rows.holds(x, epsilon0)
+    if close and not with_basis:
         return Vertex(x, [], [])
 
     basis, basic = _solver().getBasis(), int(highspy.HighsBasisStatus.kBasic)
@@ -121,6 +126,9 @@ def maximise(
     bound_of[rows.columns[holds]] = rows.bounds[holds]
     outside = states != basic
     chosen = sorted([*tight.tolist(), *bound_of[outside & (bound_of >= 0)].tolist()])
+    if not close and len(chosen) == len(x):
+        normals = rows.normals(chosen)
+        x = finite(x + np.linalg.solve(normals, rows.b[chosen] - normals @ x))
     return Vertex(x, chosen, np.flatnonzero(outside & (bound_of < 0)).tolist())
 
 

@@ -19,3 +19,27 @@ MaxCuts = Annotated[
     ),
 ]
 Seed = Annotated[int, typer.Option(metavar="S", help="One seed gives one result.")]
+MaxRepeats = Annotated[
+    int | None,
+    typer.Option(metavar="N", min=0, help="Most iterations with one incumbent; default n_i."),
+]
+Epsilon0 = Annotated[
+    float, typer.Option("--epsilon0", metavar="E", help="The float twin's ε₀; 1/ε₀ is infinity.")
+]
+Eps = Annotated[
+    float, typer.Option("--eps", metavar="E", help="The float twin's eps, for ties at one half.")
+]
+MaxBits = Annotated[
+    int, typer.Option(metavar="B", help="The exact twin weakens cuts with longer coefficients.")
+]
+NoWeakening = Annotated[
+    bool, typer.Option("--no-weakening", help="Keep exact cuts whole, however long they grow.")
+]
+Edges = Annotated[bool, typer.Option("--edges", help="Put each cone's edges in the JSON.")]
+NodeLimit = Annotated[
+    int | None, typer.Option(metavar="N", min=0, help="Most nodes in a tree search.")
+]
+
+EPSILON0 = 1e-12
+EPS = 2.0**-52
+MAX_BITS = 256

@@ -2,6 +2,7 @@
 
 import json
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -10,6 +11,8 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
+
+_LOG_EVERY = 10.0  # seconds
 
 
 def console(*, stderr: bool = False) -> Console:
@@ -65,10 +68,18 @@ def number(value: mpq | float | None) -> str:
 
 @contextmanager
 def progress(text: str) -> Iterator[Callable[[str], None]]:
-    """A live line on standard error, shown on a terminal only; yields the way to change it."""
+    """A live line on standard error; yields the way to change it. A log gets a line at times."""
     errors = console(stderr=True)
     if not errors.is_terminal:
-        yield lambda _: None
+        due = time.monotonic() + _LOG_EVERY
+
+        def log(line: str) -> None:
+            nonlocal due
+            if time.monotonic() >= due:
+                due = time.monotonic() + _LOG_EVERY
+                say(line, stderr=True)
+
+        yield log
         return
     with errors.status(Text(printable(text))) as status:
         yield lambda line: status.update(Text(printable(line)))

@@ -1,0 +1,52 @@
+"""`icm diff`."""
+
+from typing import Annotated
+
+import typer
+
+from icm_lab import options
+
+
+def command(
+    model: options.Model,
+    max_cuts: options.MaxCuts = None,
+    max_repeats: options.MaxRepeats = None,
+    time_limit: options.TimeLimit = None,
+    audit_time: Annotated[
+        float, typer.Option(metavar="S", min=0, help="Most seconds for auditing the float cuts.")
+    ] = 10,
+    epsilon0: options.Epsilon0 = options.EPSILON0,
+    eps: options.Eps = options.EPS,
+    max_bits: options.MaxBits = options.MAX_BITS,
+    no_weakening: options.NoWeakening = False,
+    json: options.Json = False,
+    edges: options.Edges = False,
+) -> None:
+    """Run both twins side by side, and audit the float twin's cuts.
+
+    Exit status 1: a float cut removes a feasible point farther than ε₀ from its plane.
+    """
+    from icm_core import read
+    from icm_lab import terminal
+    from icm_lab.comparison import diff
+    from icm_lab.reports.comparisons import show_comparison
+
+    problem = read(model)
+    with terminal.progress("solving the relaxation") as report:
+        comparison = diff(
+            problem,
+            max_cuts=max_cuts,
+            max_repeats=max_repeats,
+            time_limit=time_limit,
+            audit_time=audit_time,
+            epsilon0=epsilon0,
+            eps=eps,
+            max_bits=None if no_weakening else max_bits,
+            progress=report,
+        )
+    if json:
+        terminal.print_json(comparison.to_json(edges=edges))
+    else:
+        show_comparison(comparison)
+    if comparison.beyond_epsilon0:
+        raise typer.Exit(1)
