@@ -40,11 +40,10 @@ class Domain:
         """(slot, new fact, the fact that it replaced) for each change."""
         self.conflict: Fact | None = None
         """Set when the domain is seen to be empty; cleared by `undo`."""
-        owners = (*problem.variables, *problem.rows)
-        for terms, low, high in zip(
-            self.forms, [o.lower for o in owners], [o.upper for o in owners], strict=True
-        ):
-            self._give(terms, low, high)
+        for terms, variable in zip(self.forms, problem.variables, strict=False):
+            self._give(terms, variable.lower, variable.upper)
+        for row in problem.rows:
+            self._give(row.terms, row.lower, row.upper)
         self.low = np.array([-math.inf if f is None else _double(f) for f in self.lower])
         self.high = np.array([math.inf if f is None else _double(f) for f in self.upper])
 

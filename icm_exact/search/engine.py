@@ -1,7 +1,6 @@
 """One tree search in exact arithmetic alone. `guided` makes it fast."""
 
 import math
-
 from dataclasses import dataclass
 
 import numpy as np
@@ -110,7 +109,7 @@ class Search:
         # Only the fractions go through doubles: the values themselves may be too large.
         fractions = np.array([float(values[slot] % 1) for slot in slots]).clip(1e-9, 1 - 1e-9)
         split = self.costs.choose(np.array(slots), fractions, None)
-        return split._replace(below=int(math.floor(values[split.slot]))), value
+        return split._replace(below=int(values[split.slot] // 1)), value
 
     def take(self, point: tuple[mpq, ...]) -> None:
         if not self.goal.offer(point):

@@ -9,8 +9,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from flint import fmpq, fmpq_mat, fmpz_mat
-from gmpy2 import lcm, mpq
+from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
+from gmpy2 import lcm, mpq, mpz
 
 from icm_core.deadline import Deadline
 from icm_core.errors import SoundnessError
@@ -42,11 +42,11 @@ class Lattice:
             value = activity(form, point)
             shift = round(value) - value
             moved = [x + shift * d for x, d in zip(moved, move, strict=True)]
-        steps = 0
+        steps = mpz(0)
         for terms, lower, upper in zip(domain.forms, domain.lower, domain.upper, strict=True):
             rate = activity(terms, self.inward)
             if rate and (side := lower if rate > 0 else upper) is not None:
-                steps = max(steps, int(math.ceil((side.value - activity(terms, moved)) / rate)))
+                steps = max(steps, math.ceil((side.value - activity(terms, moved)) / rate))
         return tuple([x + steps * d for x, d in zip(moved, self.inward, strict=True)])
 
 
@@ -67,13 +67,13 @@ def analyse(domain: Domain, level: Terms, deadline: Deadline) -> Lattice | None:
     if not places:
         return None
     deadline.check()
-    hermite, change = fmpz_mat([[v[p] for v in span] for p in places]).hnf(transform=True)
+    hermite, change = fmpz_mat([[v[p] for v in span] for p in places]).hnf(True)
     rank, forms = hermite.rank(), change.tolist()
     bounded = fmpz_mat(forms[rank:]).lll().tolist() if forms[rank:] else []
     top = fmpq_mat(fmpz_mat(hermite.tolist()[:rank]))
     moves = (top * top.transpose()).solve(top) * fmpq_mat(fmpz_mat(span))
 
-    def terms(form: Sequence[object]) -> Terms:
+    def terms(form: Sequence[fmpz]) -> Terms:
         return tuple([(free[p], _mpq(a)) for p, a in zip(places, form, strict=True) if a])
 
     def full(direction: Sequence[mpq]) -> Point:
@@ -89,8 +89,8 @@ def analyse(domain: Domain, level: Terms, deadline: Deadline) -> Lattice | None:
     )
 
 
-def _mpq(value: object) -> mpq:
-    exact = fmpq(value)  # type: ignore[arg-type]
+def _mpq(value: fmpz | fmpq) -> mpq:
+    exact = fmpq(value)
     return mpq(int(exact.p), int(exact.q))
 
 

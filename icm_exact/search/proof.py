@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from gmpy2 import mpq
 
 from icm_core.errors import SoundnessError
 from icm_exact.search.domain import Domain
-from icm_exact.search.facts import UNWRITTEN, Dual, Fact, Rule, Value, rounded
+from icm_exact.search.facts import ONE, UNWRITTEN, Dual, Fact, Rule, Value, rounded
 from icm_exact.search.goal import Goal
 from icm_exact.search.vipr import Body, terms_text
 
@@ -27,6 +28,7 @@ class Proof:
     def __init__(self, body: Body, domain: Domain, goal: Goal) -> None:
         self.body, self.domain, self.goal = body, domain, goal
         self._sense = "G" if goal.scale > 0 else "L"
+        self._equalities = {fact.line for sense, fact in domain.given if sense == "E"}
 
     def bound(self, dual: Dual) -> Claim:
         """Write what the dual proves in the current domain, recomputed in exact arithmetic."""
@@ -101,15 +103,24 @@ class Proof:
         return wanted.line
 
     def _derive(self, fact: Fact) -> int:
-        text = f"{'L' if fact.upper else 'G'} {fact.value!s} {terms_text(fact.terms)}"
+        text = _text(fact)
         if fact.rule is Rule.ASSUMED:
             return self.body.add(text, "asm")
         if fact.rule is Rule.CASES:
             uses = [premise.line for premise in fact.premises]
             return self.body.add(text, "uns {} {} {} {}".format(*uses), uses)
-        return self._sum(text, fact.rule, fact.premises, fact.weights)
+        premises = list(fact.premises)
+        if fact.rule is Rule.ROUNDED and all(p.line in self._equalities for p in premises):
+            # VIPR rounds inequalities only, so one equality is first restated as the side in use.
+            side = premises[0]
+            premises[0] = replace(side, line=self._sum(_text(side), Rule.SUM, [side], [ONE]))
+        return self._sum(text, fact.rule, premises, fact.weights)
 
     def _sum(self, text: str, rule: Rule, premises: Sequence[Fact], weights: Sequence[mpq]) -> int:
         uses = [fact.line for fact in premises]
         pairs = [f"{line} {weight!s}" for line, weight in zip(uses, weights, strict=True)]
         return self.body.add(text, " ".join([rule, str(len(uses)), *pairs]), uses)
+
+
+def _text(fact: Fact) -> str:
+    return f"{'L' if fact.upper else 'G'} {fact.value!s} {terms_text(fact.terms)}"
