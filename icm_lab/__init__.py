@@ -4,13 +4,15 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from icm_lab import strategies
     from icm_lab.auditing import audit
     from icm_lab.comparison import diff
+    from icm_lab.hunting import hunt
 
-__all__ = ["audit", "diff"]
+__all__ = ["audit", "diff", "hunt", "strategies"]
 
 # Each loads on first use, so that the command starts without the solvers.
-_HOMES = {"audit": "auditing", "diff": "comparison"}
+_HOMES = {"audit": "auditing", "diff": "comparison", "hunt": "hunting"}
 
 
 def __getattr__(name: str) -> Any:

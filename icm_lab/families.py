@@ -204,12 +204,16 @@ def _badly_scaled(columns: Sequence[Column], lines: Sequence[Line]) -> _Parts:
         Variable(x.name, _times(x.lower, 1 / unit), _times(x.upper, 1 / unit), x.integer)
         for x, unit in zip(variables, units, strict=True)
     ]
-    scales = [mpq(10) ** line.twist for line in lines]
-    rows = [
-        Row("", [(j, a * units[j] * scale) for j, a in row.terms], upper=_times(row.upper, scale))
-        for row, scale in zip(rows, scales, strict=True)
-    ]
+    rows = [Row("", [(j, a * units[j]) for j, a in row.terms], upper=row.upper) for row in rows]
+    rows = [scaled(row, mpq(10) ** line.twist) for row, line in zip(rows, lines, strict=True)]
     return variables, rows, [c * unit for c, unit in zip(cost, units, strict=True)]
+
+
+def scaled(row: Row, factor: mpq) -> Row:
+    """The same constraint, multiplied through by a factor of either sign."""
+    sides = [_times(row.lower, factor), _times(row.upper, factor)]
+    terms = [(j, a * factor) for j, a in row.terms]
+    return Row(row.name, terms, *(sides if factor > 0 else reversed(sides)))
 
 
 def _times(side: mpq | None, factor: mpq) -> mpq | None:

@@ -1,0 +1,148 @@
+"""The state of a hunt or a shrink: the best counterexample so far, and a tally of the rest."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+
+from icm_core import InputError, Problem
+from icm_core.deadline import Deadline, OutOfTime
+from icm_core.formats.lp_writer import lp_text
+from icm_float.tolerances import Tolerances
+from icm_lab.divergence import AGREEMENT
+from icm_lab.hunting.outcomes import Finding, Outcome, State
+from icm_lab.hunting.properties import Property, Question
+from icm_lab.hunting.reductions import size
+
+BANDS = (Tolerances.epsilon0, AGREEMENT)
+"""Shrinking never takes a violation back under one of these, where its cause would be another."""
+
+_REMEMBERED = 2048
+
+
+@dataclass(frozen=True)
+class Tally:
+    """The models of the search, or the one model that was given; shrinking is counted apart."""
+
+    states: Mapping[State, int]
+    remarks: Mapping[str, int]
+    audits: int
+    undecided_audits: int
+
+    @property
+    def models(self) -> int:
+        return sum(self.states.values())
+
+
+@dataclass(frozen=True)
+class Report:
+    """What `hunt` and `shrink` return."""
+
+    name: Property
+    problem: Problem | None
+    """The smallest counterexample reached."""
+    finding: Finding | None
+    start: Problem | None
+    """The counterexample that shrinking began with."""
+    tally: Tally
+    shrink_checks: int
+    stop: str
+    """`finished`, `interrupted` or `time-limit`; `running` in a progress call."""
+
+    @property
+    def found(self) -> bool:
+        return self.finding is not None
+
+
+Progress = Callable[[Report], None]
+
+
+def _band(finding: Finding) -> int:
+    return sum(finding.distance is None or finding.distance > edge for edge in BANDS)
+
+
+class Case:
+    """The best model and its finding change in one assignment, so Ctrl-C leaves a true pair."""
+
+    def __init__(self, question: Question, time_limit: float | None, progress: Progress | None):
+        self.question, self._progress = question, progress
+        self._deadline = Deadline(time_limit)
+        self._outcome = lru_cache(_REMEMBERED)(self._ask)
+        self.best: tuple[Problem, Finding] | None = None
+        self._start: Problem | None = None
+        self._floor = 0.0
+        self._states: Counter[State] = Counter()
+        self._remarks: Counter[str] = Counter()
+        self._audits = self._undecided = self.shrink_checks = 0
+
+    @property
+    def shrinking(self) -> bool:
+        return self._start is not None
+
+    def examine(self, problem: Problem) -> Outcome:
+        self._deadline.check()
+        outcome = self._outcome(problem)
+        if self._progress is not None:
+            self._progress(self.report("running"))
+        return outcome
+
+    def _ask(self, problem: Problem) -> Outcome:
+        try:
+            outcome = self.question.ask(problem)
+        except InputError:
+            raise
+        except Exception as fault:
+            fault.add_note(f"This is a fault in icm itself, on this model:\n{lp_text(problem)}")
+            raise
+        if self.shrinking:
+            self.shrink_checks += 1
+        else:
+            self._states[outcome.state] += 1
+            self._remarks.update([outcome.remark] if outcome.remark else [])
+            self._audits += outcome.audits
+            self._undecided += outcome.undecided_audits
+        return outcome
+
+    def begin_shrinking(self, floor: float = 0.0) -> None:
+        """From here on a counterexample must fail like the best, at a distance above `floor`."""
+        if self.best is not None:
+            self._start, self._floor = self.best[0], floor
+
+    def as_serious(self, finding: Finding, than: Finding) -> bool:
+        return (
+            finding.kind == than.kind
+            and finding.caveats <= than.caveats
+            and _band(finding) >= _band(than)
+            and (finding.distance is None or finding.distance >= self._floor)
+        )
+
+    def offer(self, problem: Problem) -> bool:
+        """Take a smaller model as the best, if it fails as seriously."""
+        if self.best is None or size(problem) >= size(self.best[0]):
+            return False
+        return self.adopt(problem)
+
+    def adopt(self, problem: Problem) -> bool:
+        finding = self.examine(problem).finding
+        if finding is None or self.best is None or not self.as_serious(finding, self.best[1]):
+            return False
+        self.best = problem, finding
+        if self._progress is not None:
+            self._progress(self.report("running"))
+        return True
+
+    def carry_out(self, work: Callable[[], None]) -> Report:
+        try:
+            work()
+        except KeyboardInterrupt:
+            return self.report("interrupted")
+        except OutOfTime:
+            return self.report("time-limit")
+        return self.report("finished")
+
+    def report(self, stop: str) -> Report:
+        problem, finding = self.best or (None, None)
+        states = {state: self._states[state] for state in State}
+        tally = Tally(states, dict(self._remarks), self._audits, self._undecided)
+        start = self._start or problem
+        return Report(self.question.name, problem, finding, start, tally, self.shrink_checks, stop)

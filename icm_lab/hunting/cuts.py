@@ -1,0 +1,154 @@
+"""Properties that say a cut removes no feasible mixed-integer point."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import icm_exact
+import icm_float
+from icm_core import Problem, Row
+from icm_core.deadline import NEVER
+from icm_core.errors import InputError, SoundnessError
+from icm_core.formats.names import Namer
+from icm_exact.cone import Cone
+from icm_exact.cylinder import squared_radius
+from icm_exact.vectors import dot
+from icm_lab.auditing import Audit, Auditor, Verdict
+from icm_lab.given_cuts import GivenCut, given_cut
+from icm_lab.hunting.outcomes import (
+    AT_NODE_LIMIT,
+    Conditions,
+    Finding,
+    Outcome,
+    State,
+    finished,
+    magnitude,
+    named,
+    not_applicable,
+)
+from icm_lab.separators import SeparatorError, first_cone, separate
+
+ROUNDS = 2
+"""By default a separator sees the first vertex, and the one after its own cuts."""
+
+NO_CUT = not_applicable("no cut is made")
+
+
+def exact_cut_valid(problem: Problem, conditions: Conditions) -> Outcome:
+    try:
+        result = finished(icm_exact.solve(problem, max_cuts=conditions.max_cuts))
+    except SoundnessError as error:
+        summary = f"The exact twin's own check failed: {error}."
+        return Outcome(State.FAILS, Finding("self-check", summary, {"error": str(error)}))
+    # With its basis, a cut would be proved by the very test that the twin made it to pass.
+    cuts = [replace(given_cut(problem, cut), basis=()) for cut in result.cuts]
+    auditor = Auditor(problem, node_limit=conditions.node_limit)
+    outcome = _judge(problem, cuts, [auditor.audit(cut, NEVER) for cut in cuts], conditions)
+    return replace(outcome, scores={"cuts": len(cuts)})
+
+
+def float_cut_valid(problem: Problem, conditions: Conditions) -> Outcome:
+    result = finished(icm_float.solve(problem, max_cuts=conditions.max_cuts))
+    cuts = [given_cut(problem, cut) for cut in result.cuts]
+    auditor = Auditor(problem, node_limit=conditions.node_limit)
+    return _judge(problem, cuts, [auditor.audit(cut, NEVER) for cut in cuts], conditions)
+
+
+def separator_valid(problem: Problem, conditions: Conditions) -> Outcome:
+    """Cuts that are proved valid join the model as rows, and the separator is called again."""
+    if conditions.separator is None:
+        raise InputError("separator-valid needs a separator")
+    auditor, model = Auditor(problem, node_limit=conditions.node_limit), problem
+    namer = Namer(row.name for row in problem.rows)
+    cuts: list[GivenCut] = []
+    audits: list[Audit] = []
+    outcome = not_applicable("the relaxation has no fractional highest vertex")
+    for number in range(1, 1 + (ROUNDS if conditions.max_cuts is None else conditions.max_cuts)):
+        cone = first_cone(model)
+        if cone is None or not squared_radius(cone.vertex, cone.integer):
+            break
+        try:
+            new = [replace(cut, basis=()) for cut in separate(conditions.separator, cone)]
+        except SeparatorError as error:
+            details = {"error": str(error), "traceback": error.trace}
+            finding = Finding(f"separator-{error.kind}", f"The separator failed: {error}", details)
+            return replace(
+                outcome, state=State.FAILS, finding=_at(cone, number, finding), remark=""
+            )
+        reports = [auditor.audit(cut, NEVER) for cut in new]
+        cuts += new
+        audits += reports
+        outcome = _judge(problem, cuts, audits, conditions)
+        if outcome.finding is not None:
+            return replace(outcome, finding=_at(cone, number, outcome.finding))
+        rows = [
+            Row(namer.fresh("cut"), cut.terms, lower=cut.rhs)
+            for cut, report in zip(new, reports, strict=True)
+            if report.verdict is Verdict.VALID and dot(cut.terms, cone.vertex) < cut.rhs
+        ]
+        if not rows:
+            break
+        model = replace(model, rows=(*model.rows, *rows))
+    return outcome
+
+
+def _at(cone: Cone, number: int, finding: Finding) -> Finding:
+    place = {
+        "round": number,
+        "vertex": named(cone.problem, cone.vertex),
+        "basis": [row.label for row in cone.rows],
+    }
+    points = (*finding.points, cone.vertex)
+    return replace(finding, witness={**finding.witness, **place}, points=points)
+
+
+def cut_json(problem: Problem, cut: GivenCut) -> dict[str, Any]:
+    """In the form that `icm audit --cuts` reads, with every number exact."""
+    return {"coefficients": {problem.names[j]: str(a) for j, a in cut.terms}, "rhs": str(cut.rhs)}
+
+
+def _size(report: Audit) -> float:
+    if report.verdict is not Verdict.INVALID:
+        return 0.0
+    return math.inf if report.distance is None else report.distance
+
+
+def _judge(
+    problem: Problem, cuts: Sequence[GivenCut], audits: Sequence[Audit], conditions: Conditions
+) -> Outcome:
+    if not cuts:
+        return NO_CUT
+    least = conditions.min_violation
+    failed = [k for k, report in enumerate(audits) if report.beyond(least)]
+    # A small violation settles nothing unless it is proved to be the largest.
+    unsettled = sum(
+        not (report.verdict is Verdict.VALID or report.worst or report.beyond(least))
+        for report in audits
+    )
+    if failed:
+        k = max(failed, key=lambda k: _size(audits[k]))
+        outcome = Outcome(State.FAILS, _removed_point(problem, k + 1, cuts[k], audits[k]))
+    elif unsettled:
+        outcome = AT_NODE_LIMIT
+    elif any(report.verdict is Verdict.INVALID for report in audits):
+        outcome = Outcome(State.HOLDS, remark="a point is removed, within the smallest violation")
+    else:
+        outcome = Outcome(State.HOLDS)
+    scores = {"violation": magnitude(max(map(_size, audits)))}
+    return replace(outcome, scores=scores, audits=len(audits), undecided_audits=unsettled)
+
+
+def _removed_point(problem: Problem, number: int, cut: GivenCut, report: Audit) -> Finding:
+    point = tuple((report.witness or {})[name] for name in problem.names)
+    where = ": it has no variable" if report.distance is None else ""
+    where = where or f", {report.distance:.3g} from its plane"
+    witness = {
+        "cut_number": number,
+        "cut": cut_json(problem, cut),
+        "point": named(problem, point),
+        "violation": str(report.violation),
+        "worst": report.worst,
+    }
+    summary = f"Cut {number} removes a feasible mixed-integer point{where}."
+    return Finding("removed-point", summary, witness, report.distance, (point,))

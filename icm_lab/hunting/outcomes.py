@@ -1,0 +1,128 @@
+"""What a property is given, and what it says about one model."""
+
+import math
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any
+
+from gmpy2 import mpq, sqrt
+
+from icm_core import InputError, Problem, Result, Stop
+from icm_core.result import N
+from icm_core.run import require_count
+from icm_lab.separators import Separator
+
+NODE_LIMIT = 1000
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """There is no time limit here, so that one model always gets one answer."""
+
+    min_violation: float = 0.0
+    """Only a violation at a greater distance than this counts."""
+    max_cuts: int | None = None
+    node_limit: int = NODE_LIMIT
+    separator: Separator | None = None
+
+    def __post_init__(self) -> None:
+        least = self.min_violation
+        if not (isinstance(least, int | float) and 0 <= least < math.inf):
+            raise InputError(f"the smallest violation must be finite and 0 or more, not {least!r}")
+        require_count("max_cuts", self.max_cuts)
+        require_count("node_limit", self.node_limit)
+        if self.node_limit is None:
+            raise InputError("a property needs a node limit")
+
+    def exceeded_by(self, squared_distance: mpq) -> bool:
+        return squared_distance > mpq(self.min_violation) ** 2
+
+
+class Caveat(StrEnum):
+    """What a defender of the paper could say against a counterexample."""
+
+    OUTSIDE_CLASS = "outside-class"
+    ZERO_OBJECTIVE = "zero-objective"
+    FLAT = "flat"
+    NO_KNOWN_POINT = "no-known-point"
+    OTHER_BASIS = "other-basis"
+    TIES = "ties"
+    WEAKENED = "weakened"
+
+    @property
+    def meaning(self) -> str:
+        return _MEANINGS[self]
+
+
+_MEANINGS = {
+    Caveat.OUTSIDE_CLASS: "the model is outside the paper's class (n > n_i > 1)",
+    Caveat.ZERO_OBJECTIVE: "the objective is zero",
+    Caveat.FLAT: "the polyhedron has no interior, and the paper allows no equality",
+    Caveat.NO_KNOWN_POINT: "no feasible mixed-integer point of the model is known",
+    Caveat.OTHER_BASIS: "another choice of the n tight rows may avoid the failure",
+    Caveat.TIES: "the run met a tie, and another tie rule may avoid the failure",
+    Caveat.WEAKENED: "the exact twin weakened a cut, so the run is not quite the paper's",
+}
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Why a property fails on a model."""
+
+    kind: str
+    summary: str
+    witness: Mapping[str, Any]
+    """The evidence, ready for JSON: exact numbers are strings, doubles are numbers."""
+    distance: float | None = None
+    """The size of the violation, where it has one."""
+    points: tuple[Sequence[mpq], ...] = ()
+    """Where the failure is; the shrinker fixes variables at these values."""
+    caveats: frozenset[Caveat] = frozenset()
+
+
+class State(StrEnum):
+    HOLDS = "holds"
+    FAILS = "fails"
+    UNDECIDED = "undecided"
+    NOT_APPLICABLE = "not-applicable"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    state: State
+    finding: Finding | None = None
+    remark: str = ""
+    """Why the property does not apply or is undecided, or what it let pass."""
+    scores: Mapping[str, float] = field(default_factory=dict)
+    """Higher is nearer to a failure; the search climbs each of these."""
+    audits: int = 0
+    undecided_audits: int = 0
+
+
+def not_applicable(reason: str) -> Outcome:
+    return Outcome(State.NOT_APPLICABLE, remark=reason)
+
+
+AT_NODE_LIMIT = Outcome(State.UNDECIDED, remark="a tree search reached the node limit")
+
+
+def finished(result: Result[N]) -> Result[N]:
+    """The solvers return early on Ctrl-C, and no verdict may rest on such a result."""
+    if result.stop is Stop.INTERRUPTED:
+        raise KeyboardInterrupt
+    return result
+
+
+def named(problem: Problem, vector: Sequence[mpq]) -> dict[str, str]:
+    return dict(zip(problem.names, map(str, vector), strict=True))
+
+
+def root(square: mpq) -> float:
+    return min(float(sqrt(square)), sys.float_info.max)
+
+
+def magnitude(size: float | None) -> float:
+    """A score for a size that may span many powers of ten."""
+    return math.log10(min(max(size or 0.0, 1e-40), 1e40))
