@@ -82,8 +82,7 @@ class Case:
     def examine(self, problem: Problem) -> Outcome:
         self._deadline.check()
         outcome = self._outcome(problem)
-        if self._progress is not None:
-            self._progress(self.report("running"))
+        self._tell()
         return outcome
 
     def _ask(self, problem: Problem) -> Outcome:
@@ -126,10 +125,16 @@ class Case:
         finding = self.examine(problem).finding
         if finding is None or self.best is None or not self.as_serious(finding, self.best[1]):
             return False
+        self.keep(problem, finding)
+        return True
+
+    def keep(self, problem: Problem, finding: Finding) -> None:
         self.best = problem, finding
+        self._tell()
+
+    def _tell(self) -> None:
         if self._progress is not None:
             self._progress(self.report("running"))
-        return True
 
     def carry_out(self, work: Callable[[], None]) -> Report:
         try:

@@ -141,8 +141,8 @@ def _judge(
 
 def _removed_point(problem: Problem, number: int, cut: GivenCut, report: Audit) -> Finding:
     point = tuple((report.witness or {})[name] for name in problem.names)
-    where = ": it has no variable" if report.distance is None else ""
-    where = where or f", {report.distance:.3g} from its plane"
+    distance = report.distance
+    where = ", and all others" if distance is None else f", {distance:.3g} from its plane"
     witness = {
         "cut_number": number,
         "cut": cut_json(problem, cut),

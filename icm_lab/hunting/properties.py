@@ -82,17 +82,21 @@ def _against(problem: Problem) -> set[Caveat]:
     return {caveat for caveat, true in applies.items() if true}
 
 
-def question(
-    name: Property | str,
-    min_violation: float,
-    max_cuts: int | None,
-    node_limit: int,
-    separator: Separator | str | None,
-) -> Question:
-    """Refuses an option that the property would ignore."""
+def property_named(name: Property | str) -> Property:
     if name not in tuple(Property):
         raise InputError(f"there is no property {name!r}; choose from {', '.join(Property)}")
-    name = Property(name)
+    return Property(name)
+
+
+def question(
+    name: Property | str,
+    min_violation: float = 0.0,
+    max_cuts: int | None = None,
+    node_limit: int = NODE_LIMIT,
+    separator: Separator | str | None = None,
+) -> Question:
+    """Refuses an option that the property would ignore."""
+    name = property_named(name)
     if separator is None and name is Property.SEPARATOR_VALID:
         raise InputError(f"{name} needs a separator, such as --separator module:function")
     if separator is not None and name is not Property.SEPARATOR_VALID:

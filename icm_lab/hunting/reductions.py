@@ -32,10 +32,15 @@ def _numbers(problem: Problem) -> Iterator[mpq]:
 
 
 def size(problem: Problem) -> tuple[int, ...]:
-    """What shrinking lowers. Numbers such as 1/3 come first, as other solvers cannot read them."""
+    """What shrinking lowers.
+
+    Numbers such as 1/3 come first, as other solvers cannot read them. A zero objective would
+    leave it to chance which vertex is meant.
+    """
     numbers = list(_numbers(problem))
     return (
         sum(decimal_places(v) is None for v in numbers if v.denominator > 1),
+        not any(problem.objective),
         len(problem.variables),
         len(problem.rows),
         sum(len(row.terms) + 2 - [row.lower, row.upper].count(None) for row in problem.rows),

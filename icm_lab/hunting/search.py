@@ -159,7 +159,7 @@ class _Search:
         if (finding := outcome.finding) is None:
             return False
         if case.best is None or self.rank(finding) > self.rank(case.best[1]):
-            case.best = problem, finding
+            case.keep(problem, finding)
         if self.worst or finding.caveats:
             return False
         self.first = finding

@@ -1,6 +1,7 @@
 """A delta debugger for models, after MIP-DD: each reduction is tried in ever smaller batches."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from icm_core import Problem
 from icm_core.run import require_problem
@@ -32,12 +33,22 @@ def shrink(
     )
 
     def work() -> None:
-        if (finding := case.examine(problem).finding) is not None:
-            case.best = problem, finding
-            case.begin_shrinking()
-            reduce(case)
+        _begin(case, problem)
+        reduce(case)
 
     return case.carry_out(work)
+
+
+def recheck(name: Property | str, problem: Problem, **conditions: Any) -> Report:
+    """`check`, with the report that a hunt gives."""
+    case = Case(question(name, **conditions), None, None)
+    return case.carry_out(lambda: _begin(case, problem))
+
+
+def _begin(case: Case, problem: Problem) -> None:
+    if (finding := case.examine(problem).finding) is not None:
+        case.keep(problem, finding)
+        case.begin_shrinking()
 
 
 def reduce(case: Case) -> None:
