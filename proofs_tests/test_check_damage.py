@@ -209,7 +209,7 @@ def places(value, path=()):
 def damaged_result(rng, document):
     document = copy.deepcopy(document)
     cuts = document["cuts"]
-    match rng.randrange(6):
+    match rng.randrange(7):
         case 0:
             document["status"] = rng.choice(["optimal", "feasible", "infeasible", "unbounded"])
             document["bound"] = rng.choice([document["bound"], document["objective"], None])
@@ -228,6 +228,15 @@ def damaged_result(rng, document):
             name = rng.choice(sorted(document["x"]))
             document["x"][name] = str(nudged(rng, document["x"][name]))
             document["objective"] = None
+        case 4:  # evidence for one thing offered for another
+            weights = rng.choice([document["multipliers"], {}])
+            infeasible = {"status": "infeasible", "farkas": weights, "x": None, "objective": None}
+            bounded = {
+                "status": "unknown",
+                "multipliers": weights,
+                "bound": str(rng.randint(-1, 1)),
+            }
+            document |= rng.choice([infeasible, bounded])
         case _:
             keys = [
                 "objective",

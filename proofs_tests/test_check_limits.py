@@ -98,4 +98,4 @@ def test_long_numbers_pass_and_print_short(tmp_path):
     run, zeros = checker_in(tmp_path), "0" * 50_000
     scaled = edited(PACKING_PROOF, ("cap L 3 2 0 2 1 2", f"cap L 3{zeros} 2 0 2{zeros} 1 2{zeros}"))
     assert run(edited(scaled, ("4 -1", f"4 -1/1{zeros}"))).status == "optimal"
-    assert len(json.dumps(run(scaled).to_json())) < 2000
+    assert run(scaled).rejection.derived == "- ~2e+50000 x - ~2e+50000 y >= ~-3e+50000"

@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from enum import StrEnum
 from typing import Any
 
-from gmpy2 import mpq
+from gmpy2 import mpfr, mpq
 
 from icm_core.problem import Sense
 from icm_core.result import Status, json_number
@@ -84,10 +84,12 @@ def rejection(kind: Kind, step: str, error: Rejected) -> Report:
 
 
 def short(value: object) -> str:
-    """A name or number from a file, with its middle left out when it is long."""
+    """For messages: a long number as a decimal marked ~, and long text without its middle."""
     text = str(value)
     if len(text) <= 80:
         return text
+    if isinstance(value, mpq):
+        return f"~{mpfr(value, 80):.20g}"
     return f"{text[:30]}...({len(text):,} characters)...{text[-30:]}"
 
 
