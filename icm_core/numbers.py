@@ -11,7 +11,12 @@ from icm_core.errors import InputError
 MAX_DIGITS = 1_000_000
 MAX_EXPONENT = 10_000
 
-_NUMBER = re.compile(r"([+-]?)(?:(\d+)/(\d+)|(?=\.?\d)(\d*)\.?(\d*)(?:[eEdD]([+-]?\d+))?)", re.A)
+# Possessive, or a long run of digits that is not a number takes quadratic time to refuse.
+_NUMBER = re.compile(
+    r"([+-]?)(?:(\d++)/(\d++)|(?=\.?\d)(\d*+)\.?(\d*+)(?:[eEdD]([+-]?\d++))?)", re.A
+)
+# The common spellings, which gmpy2 reads several times faster by itself.
+_PLAIN = re.compile(r"-?[0-9]++(?:\.[0-9]++|/[1-9][0-9]*+)?")
 _UPPER_INFINITY = re.compile(r"\+?(inf|infinity|oo)", re.I)
 _LOWER_INFINITY = re.compile(r"-(inf|infinity|oo)", re.I)
 
@@ -29,6 +34,8 @@ def parse_rational(text: str) -> mpq:
     """
     if len(text) > MAX_DIGITS:
         raise InputError(f"a number of {len(text):,} characters passes the limit of {MAX_DIGITS:,}")
+    if _PLAIN.fullmatch(text):
+        return mpq(text)
     match = _NUMBER.fullmatch(text)
     if match is None:
         hint = "; use a decimal point and no thousands separator" if "," in text else ""

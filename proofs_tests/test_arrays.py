@@ -10,10 +10,12 @@ import numpy as np
 import pytest
 import sympy
 from gmpy2 import mpfr, mpq, mpz
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import optimize, sparse
 
 from icm_core import InputError, ModelWarning, Problem, Row, Status, Variable
-from icm_core.numbers import rational
+from icm_core.numbers import parse_rational, rational
 from icm_exact import milp
 
 
@@ -27,6 +29,13 @@ from icm_exact import milp
 )
 def test_a_tenth_in_each_type(value):
     assert rational(value) == mpq(1, 10)
+
+
+@given(
+    st.from_regex(r"[+-]?[0-9]{1,25}(/0?[1-9][0-9]?|(\.[0-9]{0,25})?(e-?[0-9])?)", fullmatch=True)
+)
+def test_text_means_what_it_means_to_fraction(text):
+    assert parse_rational(text) == Fraction(text)
 
 
 def test_large_numbers_keep_every_digit():

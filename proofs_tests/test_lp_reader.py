@@ -97,7 +97,8 @@ def test_unnamed_rows_avoid_the_names_in_use():
         ("Bounds\n x = 1\nBinary\n x", "binary and", Variable("x", 1, 1, True)),
         ("General\n X", "'X' is in no row", Variable("x")),
         ("r: x >= 1\nr: x <= 2", "second row", Variable("x")),
-        ("r: x/2 >= 1", "not as a division", Variable("x")),
+        ("r: x/2 >= 1", "'x/2' is read as one name", Variable("x")),
+        ("r: x(a-b) >= 1", "'x.a' is read as one name", Variable("x")),
         ("\\* a *\\ r: x >= 1", "end of the line", Variable("x")),
     ],
 )

@@ -171,6 +171,13 @@ def test_many_exponents_and_long_sums_of_fractions_are_limited(monkeypatch):
             parse("min\n" + " ".join(map(term.format, range(1, 2000))) + "\nend")
 
 
+def test_long_runs_that_invite_quadratic_time():
+    with pytest.raises(InputError, match="not a number"):
+        parse(MPS.replace("3.5", "1" * 900_000 + "x"))
+    problem = parse("min\n a" + "\u0315\u0301\u0323" * 100_000 + "\nend")
+    assert parse(lp_text(problem)) == problem
+
+
 def test_long_numbers_pass_pythons_limit_on_int_to_str():
     problem = parse(f"min\n{'9' * 20_000}/1{'0' * 9_999}7 x\nend")
     assert problem.objective[0] * (10**10_000 + 7) == 10**20_000 - 1

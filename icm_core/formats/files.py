@@ -22,7 +22,7 @@ from icm_core.numbers import quoted
 from icm_core.problem import Problem
 
 _WRITERS = {"lp": lp_lines, "mps": mps_lines}
-_FIRST_WORD = re.compile(r"\s*+([^\s*\\][^\s:\\]*)")
+_FIRST_WORD = re.compile(r"\s*+([^\s*$\\][^\s:\\]*)")
 
 
 def read(path: FilePath) -> Problem:

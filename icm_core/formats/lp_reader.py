@@ -128,6 +128,9 @@ class _Parser(RowParser):
     def _listed(self) -> int:
         """A variable in a section that only describes variables."""
         name, new = self.token.text, self.token.text not in self.index
+        if new and self.token.kind == "name" and name[-1] in ",;":
+            cause = f"there is no variable {quoted(name)}; names are separated by blanks"
+            raise self.reading.error(cause, self.token.line)
         j = self.variable()
         if new and self.section in _LISTS and name.lower() in KEYWORDS:
             raise self.reading.error(f"the keyword {quoted(name)} must start its line")

@@ -1,17 +1,21 @@
 """Sums and rows in LP syntax."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from gmpy2 import mpq
 
 from icm_core.errors import InputError
-from icm_core.formats.lp_tokens import INFINITIES, KEYWORDS, Section, name_fault, tokens
+from icm_core.formats.lp_tokens import (
+    INFINITIES,
+    KEYWORDS,
+    Section,
+    is_odd_name,
+    name_fault,
+    tokens,
+)
 from icm_core.formats.reading import INFINITY, ONE, ZERO, Column, Reading, Side
 from icm_core.numbers import quoted
-
-_DIVISION = re.compile(r"/[0-9.]+$")
 
 
 @dataclass(slots=True)
@@ -71,8 +75,8 @@ class RowParser:
     def declare(self, name: str) -> int:
         if fault := name_fault(name):
             raise self.reading.error(f"cannot read {quoted(name)}: {fault}")
-        if "/" in name and _DIVISION.search(name):
-            self.reading.warn("{} is read as a name, not as a division", name)
+        if is_odd_name(name):
+            self.reading.warn("{} is read as one name, punctuation included", name)
         self.index[name] = len(self.columns)
         self.columns.append(Column(name, self.reading.line))
         return self.index[name]

@@ -107,13 +107,19 @@ def tokens(lines: Iterable[str], reading: Reading, comments: list[str]) -> Itera
         yield Token("end", "", number, 0)
 
 
+def is_odd_name(name: str) -> bool:
+    """Whether a legal name may not be meant as one, like `x/2`, or `x(a` in `x(a-b)`."""
+    divided = "/" in name and name.rpartition("/")[2].replace(".", "").isdigit()
+    return divided or name[-1] in ",;" or name.count("(") != name.count(")")
+
+
 def name_fault(name: str) -> str | None:
     """Why a would-be variable is more likely a slip than a name."""
     if name.lower() in (*INFINITIES, "nan"):
         return "it is not a finite number and cannot name a variable"
-    if name[0] in ".,;" or name[-1] in ",;":
-        return "names and numbers are separated by blanks, and a name starts with a letter"
-    if name.count("(") != name.count(")"):
+    if name[0] in ".,;":
+        return f"a name cannot start with {name[0]!r}"
+    if name[0] == "(" and name.count("(") > name.count(")"):
         return "the LP format has no parentheses around sums"
     if not (name.isascii() and name.isprintable()):
         for place, character in enumerate(name):

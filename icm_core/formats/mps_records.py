@@ -84,15 +84,15 @@ class FixedLayout(FreeLayout):
 
     def fields(self, section: str, line: str, words: list[str]) -> list[str]:
         card = line.expandtabs() if "\t" in line and len(line) <= 80 else line
-        for start in (14, 39):
+        for start in (14, 39) if "$" in card else ():
             name = card[start : start + 8].rstrip()
             if name[:1] == "$" and card[start - 1] == " " and not self._is_name(section, name):
                 card, self.by_position = card[:start], True
         match = _CARD.fullmatch(card.ljust(72))
         if match is None:
             raise self.reading.error("the line does not keep to the columns of fixed MPS")
-        code, *fields, sequence = (field.strip() for field in match.groups())
-        if sequence or any(" " in field for field in fields):
+        code, *fields, sequence = map(str.strip, match.groups())
+        if sequence or " " in "".join(fields):
             self.by_position = True
         while fields and not fields[-1]:
             fields.pop()

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 
-from icm_core.formats.lp_tokens import KEYWORDS, name_fault
+from icm_core.formats.lp_tokens import KEYWORDS, is_odd_name
 from icm_core.formats.mps_records import SECTIONS
 
 _LONGEST = 240  # leaves room for a suffix under the usual limit of 255
@@ -43,7 +43,7 @@ def lp_name(name: str) -> str:
     name = re.sub(r"[^A-Za-z0-9_.,()#$%&@!?{}~]", "_", _plain(name).translate(_BRACKETS))
     if _LP_BAD_START.match(name) or name.lower() in _LP_WORDS:
         name = f"_{name}"
-    if len(name) > 255 or name_fault(name):
+    if len(name) > 255 or is_odd_name(name):
         return re.sub(r"[(),]", "_", name[:_LONGEST])
     return name
 
@@ -59,4 +59,6 @@ def _plain(name: str) -> str:
     """Letters without their accents."""
     if name.isascii():
         return name
-    return "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    # Cut short, since normalising a long run of accents takes quadratic time.
+    letters = unicodedata.normalize("NFKD", name[:256])
+    return "".join(c for c in letters if not unicodedata.combining(c))
