@@ -1,7 +1,7 @@
 """The polyhedron at the current node: linear forms, each between two facts."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -68,6 +68,20 @@ class Domain:
         self.low = np.append(self.low, -math.inf)
         self.high = np.append(self.high, math.inf)
         return len(self.forms) - 1
+
+    def replace_rows(self, slots: Collection[int], facts: Sequence[Fact]) -> None:
+        """Drop rows that the trail has not touched, and append one for each lower bound given."""
+        gone = set(slots)
+        kept = [slot for slot in range(len(self.forms)) if slot not in gone]
+        self.forms = [self.forms[slot] for slot in kept] + [fact.terms for fact in facts]
+        self.lower = [*[self.lower[slot] for slot in kept], *facts]
+        self.upper = [*[self.upper[slot] for slot in kept], *[None] * len(facts)]
+        self.low = np.append(self.low[kept], [_double(fact) for fact in facts])
+        self.high = np.append(self.high[kept], [math.inf] * len(facts))
+
+    def is_fixed(self, slot: int) -> bool:
+        lower, upper = self.lower[slot], self.upper[slot]
+        return lower is not None and upper is not None and lower.value == upper.value
 
     def tighten(self, slot: int, fact: Fact) -> None:
         """Put `fact` in the place of a weaker one."""

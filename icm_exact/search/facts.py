@@ -96,3 +96,17 @@ def absurdity(premises: Sequence[Fact], weights: Sequence[mpq]) -> Fact:
     """0 ≥ a positive number, from premises whose terms cancel."""
     value = sum((w * fact.value for fact, w in zip(premises, weights, strict=True)), ZERO)
     return Fact((), False, value, Rule.SUM, premises, weights)
+
+
+def nearby_fraction(value: float) -> mpq:
+    """A short fraction that the double was probably meant to be, or else the double."""
+    size = rest = abs(value)
+    top, bottom, last_top, last_bottom = 1, 0, 0, 1
+    while top * bottom < 1 << 36 and rest < 1e15:  # the continued fraction's convergents
+        whole = int(rest)
+        top, last_top = whole * top + last_top, top
+        bottom, last_bottom = whole * bottom + last_bottom, bottom
+        if abs(top - size * bottom) <= 1e-12 * size * bottom or rest == whole:
+            return mpq(top if value > 0 else -top, bottom)
+        rest = 1 / (rest - whole)
+    return mpq(value)

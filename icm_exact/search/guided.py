@@ -11,9 +11,12 @@ from icm_exact.search.branching import Probe, Split
 from icm_exact.search.engine import Search, Task
 from icm_exact.search.facts import NO_BOUND, Dual, Floats
 from icm_exact.search.highs import FloatLP, Guess, propose_point
-from icm_exact.search.matrix import Matrix, Safe
+from icm_exact.search.matrix import Matrix, Safe, Screen
 from icm_exact.search.tree import Node, Tree
 
+PROPAGATION_ROUNDS = 3
+MIP_AT = 1
+RC = 0
 WHOLE = 1e-6
 CLOSE = 1e-9
 AUDIT_DEPTH = 8
@@ -25,11 +28,25 @@ class GuidedSearch(Search):
         super().__init__(task, tree, None)
         self.matrix = Matrix(task.domain, task.goal.cost)
         self.lp = FloatLP(self.matrix, task.deadline)
+        self._asked = False
+        self.screen = Screen(self.matrix)
         self.slots = np.array(task.slots, dtype=np.intp)
+        self._splits_rows = max(task.slots, default=0) >= task.domain.n
         self.integers = np.flatnonzero(task.domain.integer)
 
     def propagate(self, node: Node) -> None:
-        pass
+        """Doubles pick out the rows that look as if they would tighten something."""
+        domain = self.domain
+        for _ in range(PROPAGATION_ROUNDS):
+            start = len(domain.trail)
+            for slot, upper in self.screen.suspects():
+                side = domain.upper[slot] if upper else domain.lower[slot]
+                if side is not None:
+                    self.task.propagator.use(side)
+                if domain.conflict is not None:
+                    return
+            if len(domain.trail) == start:
+                return
 
     def examine(self, node: Node) -> tuple[Split, float] | None:
         guess = self.lp.solve()
@@ -46,15 +63,17 @@ class GuidedSearch(Search):
                 return None
         values = self._values(guess.x)
         fractional = np.abs(values - np.rint(values)) > WHOLE
-        if node.parent is None and fractional.any():
-            self._round(propose_point(self.matrix, self.deadline))
-        elif not fractional.any() and self.task.lattice is None:
+        if self.visits >= MIP_AT and not self._asked and fractional.any():
+            self._asked = True
+            self._round(propose_point(self.goal, self.deadline))
+        elif not fractional.any() and self.task.lattice is None and not self._ties(guess):
             self._round(guess.x)
         if self.is_closed(node) or self.has_enough:
             return None
-        if not fractional.any() or self._needs_exact(node, guess):
-            return self.examine_exactly(node, self.lp.tight())
-        if safe is not None and node.parent is None:
+        if not fractional.any() or self._ties(guess) or self._is_due_for_audit(node, guess):
+            self.improve(node, self._snapped(guess.weights))
+            return None if self.is_closed(node) else self.examine_exactly(node, self.lp.tight())
+        if safe is not None and (node.parent is None or RC):
             self._fix(safe)
         probe = partial(self._probe, guess.value)
         split = self.costs.choose(self.slots[fractional], values[fractional], probe)
@@ -63,16 +82,26 @@ class GuidedSearch(Search):
         return split, guess.value
 
     def _values(self, x: Floats) -> Floats:
-        if self.task.lattice is not None:
+        if self._splits_rows:
             x = np.concatenate((x, self.matrix.times(x)))
         return x[self.slots]
 
-    def _needs_exact(self, node: Node, guess: Guess) -> bool:
-        """Whether the guess would close the node if it were proved, or is due for an audit."""
-        size = 1 + abs(guess.value)
-        if guess.value >= self.goal.bar + (CLOSE if self.goal.step else -CLOSE) * size:
-            return True
-        return node.depth % AUDIT_DEPTH == 0 and node.dual.value < guess.value - WHOLE * size
+    def _ties(self, guess: Guess) -> bool:
+        """Whether the guess might close the node if it were known exactly."""
+        margin = CLOSE * (1 + abs(guess.value))
+        if (step := self.goal.step) is not None and step > 4 * margin:
+            return guess.value >= self.goal.bar + margin
+        return guess.value >= self.goal.bar - margin
+
+    def _is_due_for_audit(self, node: Node, guess: Guess) -> bool:
+        unproved = node.dual.value < guess.value - 1e-4 * (1 + abs(guess.value))
+        return unproved and node.depth % AUDIT_DEPTH == 0
+
+    def _snapped(self, weights: Floats) -> Dual:
+        """What the weights prove when read as short fractions, which ties often need."""
+        exact = self.matrix.snap(weights)
+        found = self.domain.combine(self.goal.cost, exact)
+        return NO_BOUND if found is None else Dual(found.value, exact)
 
     def _round(self, x: Floats | None) -> None:
         """Offer the best point with the integer values nearest to these."""

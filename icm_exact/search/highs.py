@@ -1,19 +1,22 @@
 """HiGHS as a source of guesses. Nothing that it says is believed."""
 
 import math
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
 
 from icm_core.deadline import Deadline
+from icm_exact.search.domain import Domain
 from icm_exact.search.exact_lp import Side
 from icm_exact.search.facts import Floats
+from icm_exact.search.goal import Goal
 from icm_exact.search.matrix import Matrix
 
 NUDGE = 2.0**-27
 """Taken off the cost of a variable with one bound, so that its reduced cost has a sure sign."""
-MIP_NODES = 100
+MIP_NODES = 1
 _STATUS = highspy.HighsModelStatus
 _BASIS = highspy.HighsBasisStatus
 
@@ -54,6 +57,7 @@ class FloatLP:
         self._iterations = 1000 + 20 * (n + matrix.m)
         if self._highs is not None:
             self._highs.setOptionValue("presolve", "off")
+            self._highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
             self._highs.setOptionValue("dual_feasibility_tolerance", 1e-9)
             self._highs.setOptionValue("simplex_iteration_limit", self._iterations)
 
@@ -93,6 +97,34 @@ class FloatLP:
             self._low[slot], self._high[slot] = low[slot], high[slot]
         return True
 
+    def replace_rows(self, slots: Sequence[int], matrix: Matrix) -> None:
+        """Follow `Domain.replace_rows`, keeping the basis."""
+        domain, n = self.domain, matrix.n
+        kept = self.matrix.m - len(slots)
+        start = matrix.starts[kept]
+        self._highs.deleteRows(len(slots), np.array(slots, dtype=np.int32) - n)
+        status = self._highs.addRows(
+            *(matrix.m - kept, domain.low[n + kept :], domain.high[n + kept :]),
+            *(len(matrix.entry) - start, (matrix.starts[kept:-1] - start).astype(np.int32)),
+            *(matrix.column[start:].astype(np.int32), matrix.entry[start:]),
+        )
+        if status == highspy.HighsStatus.kError:
+            self._highs = None
+        self.matrix, self._low, self._high = matrix, domain.low.copy(), domain.high.copy()
+
+    def tableau_weights(self, slots: Sequence[int]) -> Iterator[Floats]:
+        """For each basic slot, the weights on rows that cancel all the other basic slots."""
+        status, basics = self._highs.getBasicVariables()
+        if status != highspy.HighsStatus.kOk:
+            return
+        n = self.matrix.n
+        places = {k if k >= 0 else n - 1 - k: i for i, k in enumerate(basics.tolist())}
+        for slot in slots:
+            if slot in places:
+                status, weights = self._highs.getBasisInverseRow(places[slot])
+                if status == highspy.HighsStatus.kOk and np.abs(weights).max() < 1e9:
+                    yield weights
+
     def tight(self) -> list[Side] | None:
         """The sides that the last basis holds tight."""
         if self._highs is None or not (basis := self._highs.getBasis()).valid:
@@ -102,8 +134,9 @@ class FloatLP:
         return [(slot, status == upper) for slot, status in statuses if status != basic]
 
 
-def propose_point(matrix: Matrix, deadline: Deadline) -> Floats | None:
+def propose_point(goal: Goal, deadline: Deadline) -> Floats | None:
     """The best point of a short run of HiGHS's own MIP solver. Its bounds are never read."""
+    matrix = Matrix(Domain(goal.problem), goal.cost)
     highs = _load(matrix, matrix.cost, integer=True)
     if highs is None:
         return None

@@ -8,7 +8,7 @@ from gmpy2 import mpq
 
 from icm_core.problem import Terms
 from icm_exact.search.domain import HUGE, Domain
-from icm_exact.search.facts import Dual, Floats
+from icm_exact.search.facts import Dual, Floats, nearby_fraction
 
 ROUNDING = 2.0**-50
 """Eight times the unit roundoff: four times what one conversion or operation can lose."""
@@ -58,6 +58,17 @@ class Matrix:
         """The rows' values at a point."""
         return np.bincount(self.row, self.entry * x[self.column], self.m).astype(float, copy=False)
 
+    def combine(self, weights: Floats) -> Floats:
+        """The weighted sum of the rows."""
+        total = np.bincount(self.column, self.entry * weights[self.row], self.n)
+        return total.astype(float, copy=False)
+
+    def snap(self, weights: Floats) -> dict[int, mpq]:
+        """By slot, the short fractions that these weights were probably meant to be."""
+        sizes = np.abs(weights) * self.largest
+        rows = ((sizes > 1e-11) & (sizes < HUGE)).nonzero()[0].tolist()
+        return {self.n + i: nearby_fraction(float(weights[i])) for i in rows}
+
     def bound(self, weights: Floats) -> Safe | None:
         """What any weights prove about the cost in the current domain."""
         return self._evaluate(self.cost, weights)
@@ -93,3 +104,35 @@ class Matrix:
         parts = np.concatenate((y * side, reduced * np.where(reduced > 0, lows, highs)))
         loss = error @ reach + self._sum_error * np.abs(parts).sum() + UNDERFLOW
         return Safe(Dual(float(parts.sum() - loss), y), reduced, error)
+
+
+class Screen:
+    """Guesses which sides of rows would tighten an integer variable or cannot be met."""
+
+    def __init__(self, matrix: Matrix) -> None:
+        self.domain = domain = matrix.domain
+        n, m, slots = matrix.n, matrix.m, len(domain.forms)
+        integer = np.array(domain.integer, dtype=bool)[matrix.column]
+        worth = np.bincount(matrix.row, integer, m) > 0
+        # Each side reads as ≥: lower sides first, then the upper sides negated.
+        present = np.concatenate((domain.low[n:] > -HUGE, domain.high[n:] < HUGE))
+        side = np.concatenate((matrix.row, matrix.row + m))
+        keep = (present & np.tile(worth, 2))[side]
+        self._entry = np.concatenate((matrix.entry, -matrix.entry))[keep]
+        self._column = np.tile(matrix.column, 2)[keep]
+        self._size = np.abs(self._entry) * np.tile(integer, 2)[keep]
+        self._kindest = self._column + slots * (self._entry > 0)
+        sides, self._starts = np.unique(side[keep], return_index=True)
+        self._names = [(n + i % m, i >= m) for i in sides.tolist()]
+        self._rhs = np.concatenate((domain.low[n:], -domain.high[n:]))[sides]
+        self._rhs -= 1e-7 * (np.tile(matrix.largest, 2)[sides])
+
+    def suspects(self) -> list[tuple[int, bool]]:
+        if not self._names:
+            return []
+        low, high = self.domain.low, self.domain.high
+        kindest = np.concatenate((low, high))[self._kindest]
+        slack = np.add.reduceat(self._entry * kindest, self._starts) - self._rhs
+        widths = np.minimum(high - low, HUGE)[self._column]
+        needed = np.maximum.reduceat(self._size * widths, self._starts)
+        return [self._names[i] for i in (needed > slack).nonzero()[0].tolist()]

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 from gmpy2 import mpq
 
@@ -10,7 +11,9 @@ from icm_core.deadline import OutOfTime
 from icm_core.problem import Problem, Terms
 from icm_core.result import Stop
 from icm_exact.search import exact_lp
+from icm_exact.search.branching import equal_cost_totals
 from icm_exact.search.clock import Clock
+from icm_exact.search.cutting import add_cuts
 from icm_exact.search.domain import Domain
 from icm_exact.search.engine import Search, Task
 from icm_exact.search.facts import NO_BOUND, ZERO, Dual, Value
@@ -157,6 +160,11 @@ class Run:
             if not fits_doubles(domain, task.goal.cost):
                 self._visit(search, math.inf)
                 return
+        self._uproot()
+        if domain.conflict is None and not task.first_only:
+            totals = equal_cost_totals(task.goal.cost, task.slots)
+            task = replace(task, slots=task.slots + list(map(domain.add_row, totals)))
+            add_cuts(domain, task.goal, self.clock)
         self._visit(GuidedSearch(task, self._plant(root)), math.inf)
 
     def _plant(self, root: Dual) -> Tree:
