@@ -52,24 +52,26 @@ def _tightest(rows):
     return list(best.items())
 
 
-def _eliminate(rows, j):
+def _eliminate(rows, j, most):
+    """Rows carry their sources. A sum of more than `most` is redundant (Chernikov's rule)."""
     above = [row for row in rows if row[0][j] > 0]
     below = [row for row in rows if row[0][j] < 0]
-    sums = [
-        ([u / a[j] - v / c[j] for u, v in zip(a, c, strict=True)], b / a[j] - d / c[j])
-        for a, b in above
-        for c, d in below
-    ]
-    return _tightest([row for row in rows if row[0][j] == 0] + sums)
+    sums = {}
+    for (a, b, s), (c, d, t) in itertools.product(above, below):
+        if (s | t).bit_count() <= most:
+            row = tuple(u / a[j] - v / c[j] for u, v in zip(a, c, strict=True))
+            sums[row, b / a[j] - d / c[j], s | t] = None
+    return [row for row in rows if row[0][j] == 0] + list(sums)
 
 
 def _project(rows, cost, columns):
     """The system in the other variables and a last one, z ≥ cost · x."""
     lifted = [([*a, Fraction(0)], b) for a, b in rows]
     lifted.append(([-fraction(c) for c in cost] + [Fraction(1)], Fraction(0)))
-    for j in columns:
-        lifted = _eliminate(lifted, j)
-    return lifted
+    lifted = [(a, b, 1 << i) for i, (a, b) in enumerate(_tightest(lifted))]
+    for done, j in enumerate(columns, 1):
+        lifted = _eliminate(lifted, j, done + 1)
+    return _tightest([(a, b) for a, b, _ in lifted])
 
 
 def _lowest(rows, point):
