@@ -1,0 +1,59 @@
+"""A verdict on each claim of "Isometric cylinder method for strict mixed-integer linear
+programming", computed from evidence each time it is asked for. docs/proofs.md has the proofs.
+"""
+
+from difflib import get_close_matches
+
+from icm_core.errors import InputError
+from icm_core.numbers import quoted
+from icm_lab.claims import (
+    closed_forms,
+    comparisons,
+    edges,
+    effort,
+    experiments,
+    planes,
+    setting,
+    solutions,
+    steps,
+    termination,
+    theorem_1,
+    theorem_2,
+)
+from icm_lab.claims.record import Claim, Judgement
+
+_PARTS = (
+    setting,
+    edges,
+    theorem_1,
+    planes,
+    theorem_2,
+    steps,
+    termination,
+    solutions,
+    effort,
+    closed_forms,
+    experiments,
+    comparisons,
+)
+CLAIMS: tuple[Claim, ...] = tuple(claim for part in _PARTS for claim in part.CLAIMS)
+"""In the paper's order, as far as one topic stays together."""
+
+
+def find(id: str) -> Claim:
+    claims = {claim.id: claim for claim in CLAIMS}
+    if id not in claims:
+        near = [name for name in claims if id and name.startswith(id.lower())]
+        near = near or get_close_matches(id.lower(), claims)
+        hint = f"did you mean {' or '.join(near)}?" if near else f"the ids are {', '.join(claims)}"
+        raise InputError(f"there is no claim {quoted(id)}; {hint}")
+    return claims[id]
+
+
+def judge(claim: Claim) -> Judgement:
+    """Run a claim's evidence.
+
+    >>> judge(find("inverse-update")).verdict.value
+    'proved'
+    """
+    return Judgement(claim, claim.examine())

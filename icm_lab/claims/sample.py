@@ -1,0 +1,88 @@
+"""The seeded models that proofs are tried on and experiments run on, and runs of the method."""
+
+from dataclasses import replace
+from functools import cache
+
+from gmpy2 import mpq
+
+import icm_exact
+from icm_core.errors import SoundnessError
+from icm_core.inequalities import Inequality, cut_label
+from icm_core.problem import Problem, Sense
+from icm_core.result import N, Result, Status, Stop
+from icm_exact.lp import Optimal
+from icm_exact.vectors import dense
+from icm_lab.claims.corner import Corner, relax
+from icm_lab.families import Family, generate
+
+SEEDS = range(200)
+MAX_VARIABLES = 5
+"""Below six variables the exact twin asks HiGHS nothing, so no float breaks a tie."""
+DESCRIPTION = f"family plain, seeds 0 to {SEEDS[-1]}, 3 to {MAX_VARIABLES} variables"
+
+
+def finished(result: Result[N]) -> Result[N]:
+    """The solvers answer Ctrl-C with a partial result, which is no evidence."""
+    if result.stop is Stop.INTERRUPTED:
+        raise KeyboardInterrupt
+    return result
+
+
+def run(problem: Problem, max_cuts: int | None = None) -> Result[mpq]:
+    """The paper's own cuts, never weakened; by default under the largest caps of Step 1."""
+    return finished(icm_exact.solve(problem, max_cuts=max_cuts, max_bits=None))
+
+
+@cache
+def best(problem: Problem) -> Result[mpq]:
+    """An optimum by the exact tree search, which uses no cylinder."""
+    result = finished(icm_exact.prove(problem))
+    if result.status is not Status.OPTIMAL:
+        raise SoundnessError(f"the model {problem.name} is {result.status}, with no optimum")
+    return result
+
+
+def optimum(problem: Problem) -> mpq:
+    return problem.value(point_of(best(problem)))
+
+
+def point_of(result: Result[mpq]) -> tuple[mpq, ...]:
+    return tuple((result.x or {}).values())
+
+
+def lowest(problem: Problem, row: Inequality) -> mpq:
+    """The least slack of a row over the feasible mixed-integer points."""
+    normal = dense(row.terms, len(problem.variables))
+    return optimum(replace(problem, objective=tuple(normal), sense=Sense.MIN, constant=-row.rhs))
+
+
+def is_bounded(problem: Problem) -> bool:
+    """Whether the relaxation's polyhedron is nonempty and bounded."""
+    n = len(problem.variables)
+    axes = (tuple(mpq(sign * (i == j)) for i in range(n)) for j in range(n) for sign in (1, -1))
+    return all(isinstance(relax(replace(problem, objective=c)), Optimal) for c in axes)
+
+
+def cuts_of(result: Result[mpq]) -> list[Inequality]:
+    index = {name: j for j, name in enumerate(result.variables)}
+    return [
+        Inequality(cut_label(k), tuple((index[x], a) for x, a in cut.coefficients.items()), cut.rhs)
+        for k, cut in enumerate(result.cuts, 1)
+    ]
+
+
+@cache
+def models() -> list[Problem]:
+    return [generate(Family.PLAIN, seed, max_variables=MAX_VARIABLES) for seed in SEEDS]
+
+
+@cache
+def corners() -> list[Corner]:
+    """The first vertices that are not mixed-integer."""
+    return [corner for corner in map(Corner.of, models()) if corner.r_squared]
+
+
+@cache
+def runs() -> list[tuple[Problem, Result[mpq]]]:
+    """The method on each model of `corners`."""
+    return [(corner.problem, run(corner.problem)) for corner in corners()]

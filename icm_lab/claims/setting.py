@@ -1,0 +1,92 @@
+"""Section 1 and the start of Section 2: thick equalities, and the vertex that all begins with."""
+
+from itertools import product
+
+from gmpy2 import mpq
+
+from icm_core.inequalities import Inequality, inequalities, thickened
+from icm_exact.lp import Optimal, Unbounded
+from icm_exact.vectors import ZERO, dense, dot
+from icm_lab.claims import algebra, models, sample
+from icm_lab.claims.corner import inner, relax, shown, slack
+from icm_lab.claims.record import Counterexample, Evidence, claim, exact, sampled, symbolic
+
+
+def _slab_is_a_distance(row: Inequality, n: int, epsilon0: mpq) -> bool:
+    a, sides = dense(row.terms, n), thickened(row._replace(equality=True), epsilon0)
+    for x in product((ZERO, mpq(1)), repeat=n):
+        move = [slack(row, x) * v / inner(a, a) for v in a]
+        near = inner(move, move) <= epsilon0**2 / inner(a, a)
+        foot = [u - v for u, v in zip(x, move, strict=True)]
+        if slack(row, foot) or near != all(slack(side, x) >= 0 for side in sides):
+            return False
+    return True
+
+
+@claim(
+    "thin-slab",
+    place="(1.4) and the text after it",
+    statement="Two rows with sides ε₀ apart from an equality a·x = b lose none of its points, and "
+    "they admit every point within some multiple of ε₀ of its hyperplane.",
+    reasoning="The two rows say |a·x − b| ≤ ε₀, and |a·x − b| is ‖a‖ times the distance. The "
+    "multiplier, which the paper leaves unnamed, is 1/‖a‖. No one multiplier serves all rows: "
+    "scaling a row leaves its hyperplane alone and changes the slab.",
+    correction="(1.4) admits exactly the points within ε₀/‖a‖ of the hyperplane.",
+)
+def thin_slab() -> Evidence:
+    cases = ((inequalities(p)[0], len(p.variables)) for p in sample.models())
+    return Evidence(
+        "(1.4) admits just the points within ε₀/‖a‖ of the plane.",
+        proof=[
+            symbolic(
+                f"The distance formula and the product of the two slacks, {algebra.FOR_SIZES}.",
+                all(map(algebra.slab_is_a_distance, algebra.SIZES)),
+            ),
+            sampled(
+                "On {} rows, with ε₀ = 3 so that both cases occur, a 0/1 point is in the slab "
+                "exactly when it is that near.",
+                (_slab_is_a_distance(row, n, mpq(3)) for row, n in cases),
+            ),
+        ],
+    )
+
+
+@claim(
+    "highest-vertex-exists",
+    place="Section 2, first sentence, and Step 3",
+    statement="A nonempty polyhedron, bounded or not, gives the relaxation a highest vertex.",
+    reasoning="The objective may rise without end. Even when it is bounded, a polyhedron that "
+    "holds a line has no vertex. Reading 1/ε₀ as a box around everything does give a vertex, but "
+    "one of another model, and no step of the algorithm reports that.",
+    correction="A nonempty polyhedron has a highest vertex exactly when the objective is bounded "
+    "above on it and A has rank n.",
+)
+def highest_vertex_exists() -> Evidence:
+    flat, rising = models.HOLDS_A_LINE, models.RISES_FOR_EVER
+    top, ray, line = relax(flat), relax(rising), (mpq(1), mpq(1), ZERO)
+    holds_line = not any(dot(row.terms, line) for row in inequalities(flat))
+    outcomes = ((relax(p), len(p.variables)) for p in sample.models())
+    return Evidence(
+        "Needs a bounded objective and no line in the polyhedron.",
+        proof=[
+            sampled(
+                "Each of {} bounded models has n independent rows tight at a proved optimum.",
+                (isinstance(o, Optimal) and len(o.basis) == n for o, n in outcomes),
+            )
+        ],
+        counterexamples=[
+            Counterexample(
+                flat,
+                [
+                    exact("The relaxation has an optimum.", isinstance(top, Optimal)),
+                    exact(f"No row changes along {shown(line)}: there is no vertex.", holds_line),
+                ],
+            ),
+            Counterexample(
+                rising, [exact("A feasible ray raises the objective.", isinstance(ray, Unbounded))]
+            ),
+        ],
+    )
+
+
+CLAIMS = (thin_slab, highest_vertex_exists)

@@ -1,0 +1,193 @@
+"""Theorem 1: the cylinder is empty and small, and how many manifolds touch it."""
+
+from collections import Counter
+from dataclasses import replace
+from itertools import product
+from math import comb, floor
+
+from gmpy2 import mpq
+
+from icm_exact.cylinder import half_ties, squared_radius
+from icm_exact.vectors import ZERO
+from icm_lab.claims import algebra, models, sample
+from icm_lab.claims.corner import Corner, shown
+from icm_lab.claims.record import (
+    Check,
+    Counterexample,
+    Evidence,
+    claim,
+    exact,
+    measured,
+    sampled,
+    symbolic,
+)
+
+EPS = mpq(1, 2**52)
+
+
+def _distances(corner: Corner) -> list[mpq]:
+    """Squared distances to the 4^n_i integer points around the vertex."""
+    centre = [x for x, whole in zip(corner.vertex, corner.problem.integer, strict=True) if whole]
+    squares = [[(x - floor(x) - d) ** 2 for d in (-1, 0, 1, 2)] for x in centre]
+    return [sum(terms, ZERO) for terms in product(*squares)]
+
+
+def _ties(corner: Corner) -> int:
+    return len(half_ties(corner.vertex, corner.problem.integer))
+
+
+def _nearest() -> Check:
+    return symbolic(
+        "In each coordinate no integer is nearer than the rounded one, and a second is as near "
+        "only at one half. This covers every n.",
+        algebra.nearest_integer_is_nearest(),
+    )
+
+
+def _binomial() -> Check:
+    return symbolic(
+        "The binomial expansion, and (1 − q)^n_i ≥ 1 − n_i q for any chance q, n_i = 2 to 8.",
+        all(map(algebra.ties_are_binomial, range(2, 9))),
+    )
+
+
+@claim(
+    "theorem-1-empty",
+    place="Theorem 1",
+    statement="No mixed-integer point lies strictly inside the cylinder (2.5).",
+    reasoning="Rounding minimises each coordinate's distance, and so their sum of squares. (2.5) "
+    "is written closed; the theorem's “inside” means its interior.",
+)
+def empty() -> Evidence:
+    return Evidence(
+        "No mixed-integer point is strictly inside the cylinder.",
+        proof=[
+            _nearest(),
+            sampled(
+                "At {} vertices the nearest of the integer points around is at distance r.",
+                (min(_distances(corner)) == corner.r_squared for corner in sample.corners()),
+            ),
+        ],
+    )
+
+
+@claim(
+    "theorem-1-radius",
+    place="Theorem 1",
+    statement="The cylinder's radius is at most √n_i / 2.",
+    reasoning="Each of n_i coordinates is at most 1/2 from an integer. The centre of a unit cube "
+    "attains the bound.",
+)
+def radius() -> Evidence:
+    centres = (squared_radius([mpq(1, 2)] * k, [True] * k) == mpq(k, 4) for k in range(2, 9))
+    return Evidence(
+        "r ≤ √n_i / 2, and no smaller bound holds.",
+        proof=[
+            symbolic(
+                "Each coordinate adds at most 1/4 to r². This covers every n.",
+                algebra.offset_is_at_most_half(),
+            ),
+            sampled(
+                "4r² ≤ n_i at {} vertices.",
+                (4 * c.r_squared <= sum(c.problem.integer) for c in sample.corners()),
+            ),
+        ],
+        remarks=[exact("A cube's centre has 4r² = n_i, for n_i = 2 to 8.", all(centres))],
+    )
+
+
+@claim(
+    "surface-manifolds",
+    place="(2.6) and the text before it",
+    statement="At least one mixed-integer manifold lies on the cylinder's surface, and 2^k do "
+    "when k coordinates of the vertex end in one half.",
+    reasoning="A manifold is on the surface when each of its integers is a nearest one, and a "
+    "coordinate has two of those only at exactly one half. Within eps of one half, the others "
+    "miss the surface by at most 2k·eps in squared distance.",
+)
+def surface_manifolds() -> Evidence:
+    return Evidence(
+        "With k coordinates at one half, 2^k lie on the surface.",
+        proof=[
+            _nearest(),
+            sampled(
+                "Counting the integer points at distance r gives 2^k at {} vertices.",
+                (_distances(c).count(c.r_squared) == 2 ** _ties(c) for c in sample.corners()),
+            ),
+        ],
+    )
+
+
+def _counts_are_binomial(n_i: int) -> bool:
+    cells = [mpq(k, 4) for k in range(4)]
+    counts = Counter(len(half_ties(x, [True] * n_i)) for x in product(cells, repeat=n_i))
+    return counts == {k: comb(n_i, k) * 3 ** (n_i - k) for k in range(n_i + 1)}
+
+
+@claim(
+    "binomial-formula",
+    place="Section 2, p(E_k) after (2.6)",
+    statement="If the fractional parts are independent and uniform, the number within eps of one "
+    "half is binomial with chance 2·eps. So p(E_0) ≥ 1 − 2n_i·eps and p(E_1) ≤ 2n_i·eps.",
+    reasoning="The paper states the assumption here, and the formula follows from it (its n_1 is "
+    "a misprint for n_i). The two bounds need uniformity alone. Whether vertices are like that "
+    "is the matter of `theorem-1-probability`.",
+)
+def binomial_formula() -> Evidence:
+    return Evidence(
+        "Right for independent, uniform fractional parts.",
+        proof=[
+            _binomial(),
+            exact(
+                "Counting the paper's whole sample space, with 2·eps = 1/4 and n_i = 2 to 5, "
+                "gives the formula.",
+                all(map(_counts_are_binomial, range(2, 6))),
+            ),
+        ],
+    )
+
+
+@claim(
+    "theorem-1-probability",
+    place="Theorem 1",
+    statement="With probability at least 1 − 2n_i·eps, only one mixed-integer manifold lies on "
+    "the surface of the cylinder at a highest vertex.",
+    reasoning="The theorem drops the assumption that its formula came from. A vertex of a model "
+    "with small whole coefficients is a fraction with a small denominator, so one half is no rare "
+    "event. Ties do the cut no harm; they only leave the rounding undecided.",
+    correction="The bound holds if each integer coordinate's fractional part is uniform on [0, 1).",
+)
+def probability() -> Evidence:
+    problem, sizes = models.HALF_TIE, range(1, 5)
+    corner = Corner.of(problem)
+    variants = [
+        Corner.of(replace(problem, rows=(models.at_most((a, 0, 0), b),)))
+        for a, b in product(sizes, sizes)
+    ]
+    chance = mpq(sum(_ties(variant) > 0 for variant in variants), len(variants))
+    tied, total = sum(_ties(c) > 0 for c in sample.corners()), len(sample.corners())
+    facts = [
+        exact(
+            f"Two manifolds are on the surface at the highest vertex {shown(corner.vertex)}.",
+            _distances(corner).count(corner.r_squared) == 2,
+        ),
+        exact(
+            f"With its row as a·x1 ≤ b, for a and b drawn evenly from 1 to 4, the chance of that "
+            f"is {chance}. The theorem allows under 10⁻¹⁵.",
+            chance > mpq(1, 10**15) > 4 * EPS,
+        ),
+    ]
+    return Evidence(
+        f"Assumes uniform fractions; {tied} of {total} vertices had a tie.",
+        proof=[_binomial(), _nearest()],
+        counterexamples=[Counterexample(problem, facts)],
+        measurements=[
+            measured(
+                f"Of {total} fractional first vertices, {tied} have a coordinate at one half.",
+                tied > 2 * sample.MAX_VARIABLES * EPS * total,
+            )
+        ],
+    )
+
+
+CLAIMS = (empty, radius, surface_manifolds, binomial_formula, probability)
