@@ -1,8 +1,15 @@
 """Arguments that several commands share."""
 
+from enum import StrEnum
 from typing import Annotated
 
 import typer
+
+
+class Twin(StrEnum):
+    EXACT = "exact"
+    FLOAT = "float"
+
 
 Model = Annotated[
     str, typer.Argument(metavar="MODEL", help="An MPS or LP file, gzipped or not; - for stdin.")

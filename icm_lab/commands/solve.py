@@ -1,6 +1,5 @@
 """`icm solve`."""
 
-from enum import StrEnum
 from typing import Annotated, Any
 
 import typer
@@ -10,14 +9,9 @@ from icm_lab import options
 _CUTS_BEFORE_PROOF = 2
 
 
-class Twin(StrEnum):
-    EXACT = "exact"
-    FLOAT = "float"
-
-
 def command(
     model: options.Model,
-    twin: Annotated[Twin, typer.Option(help="The arithmetic.")] = Twin.EXACT,
+    twin: Annotated[options.Twin, typer.Option(help="The arithmetic.")] = options.Twin.EXACT,
     max_cuts: options.MaxCuts = None,
     max_repeats: options.MaxRepeats = None,
     time_limit: options.TimeLimit = None,
@@ -54,7 +48,7 @@ def command(
     from icm_lab import terminal
     from icm_lab.reports.runs import show_run
 
-    exact = twin is Twin.EXACT
+    exact = twin is options.Twin.EXACT
     misplaced = {
         "--certificate and --node-limit need --prove": not prove
         and (certificate, node_limit) != (None, None),

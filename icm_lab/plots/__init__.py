@@ -1,0 +1,1 @@
+"""Pictures of a run. They need the extra `plot`."""

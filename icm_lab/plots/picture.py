@@ -1,0 +1,66 @@
+"""The figure of `icm plot`: each view that the model has, side by side."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from gmpy2 import mpq
+
+from icm_core import InputError, Problem, Result
+from icm_lab.plots.canvas import figure
+from icm_lab.plots.plane import draw_plane
+from icm_lab.plots.progress import draw_progress
+from icm_lab.plots.space import draw_space
+
+_FARTHEST = 1e15
+"""Past this, doubles no longer tell neighbouring lattice points apart."""
+
+
+def obstacle(view: str, problem: Problem, shown: Result[Any], runs: Sequence[Result[Any]]) -> str:
+    """Why a view cannot be drawn; empty when it can."""
+    if not any(run.iterations for run in (runs if view == "progress" else [shown])):
+        return f"the run has no vertex to draw (it ended with {shown.stop})"
+    if view == "progress":
+        values = (v for run in runs for it in run.iterations for v in (it.bound, it.incumbent or 0))
+        return "the objective passes the range of doubles" * any(abs(v) > 1e300 for v in values)
+    if view == "plane" and (integers := sum(problem.integer)) != 2:
+        return f"the plane view needs 2 integer variables, and the model has {integers}"
+    if view == "space" and len(problem.variables) != 3:
+        return f"the space view needs 3 variables, and the model has {len(problem.variables)}"
+    if view == "space" and not (shown.cuts and shown.iterations[0].radius > 1 / _FARTHEST):
+        return "the space view shows a cut, and the run made none large enough to see"
+    if any(abs(x) > _FARTHEST for it in shown.iterations for x in it.vertex):
+        return "the vertices are too far from the origin to draw"
+    return ""
+
+
+def draw(
+    path: str,
+    problem: Problem,
+    runs: Sequence[Result[Any]],
+    shown: Result[Any],
+    removed: Sequence[Mapping[str, mpq]],
+    view: str | None,
+) -> list[str]:
+    """Draw one view, or with `None` all that apply, and return their names.
+
+    `runs` is the exact and the float result; the geometry is that of `shown`.
+    """
+    wanted = [view] if view else ["plane", "space", "progress"]
+    views = [name for name in wanted if not obstacle(name, problem, shown, runs)]
+    if not views:
+        raise InputError(obstacle(wanted[-1], problem, shown, runs))
+    with figure(path, max(4.8, 3.7 * len(views)), 4.3) as page:
+        entries: dict[str, Any] = {}
+        for k, name in enumerate(views, 1):
+            axes = page.add_subplot(1, len(views), k, projection="3d" if name == "space" else None)
+            if name == "plane":
+                draw_plane(axes, problem, shown, removed)
+            elif name == "space":
+                draw_space(axes, problem, shown.iterations[0])
+            else:
+                draw_progress(axes, *runs)
+            for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
+                entries.setdefault(label, handle)
+        columns = 1 + 2 * len(views) if len(entries) > 4 else 2
+        page.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+    return views
