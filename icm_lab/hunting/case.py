@@ -1,21 +1,17 @@
 """The state of a hunt or a shrink: the best counterexample so far, and a tally of the rest."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from icm_core import InputError, Problem
 from icm_core.deadline import Deadline, OutOfTime
 from icm_core.formats.lp_writer import lp_text
-from icm_float.tolerances import Tolerances
-from icm_lab.divergence import AGREEMENT
-from icm_lab.hunting.outcomes import Finding, Outcome, State
+from icm_lab.hunting.outcomes import BANDS, QUICK_NODES, Finding, Outcome, State
 from icm_lab.hunting.properties import Property, Question
 from icm_lab.hunting.reductions import size
-
-BANDS = (Tolerances.epsilon0, AGREEMENT)
-"""Shrinking never takes a violation back under one of these, where its cause would be another."""
 
 _REMEMBERED = 2048
 
@@ -58,6 +54,7 @@ Progress = Callable[[Report], None]
 
 
 def _band(finding: Finding) -> int:
+    """Shrinking never takes a violation down a band, where its cause would be another."""
     return sum(finding.distance is None or finding.distance > edge for edge in BANDS)
 
 
@@ -81,13 +78,13 @@ class Case:
 
     def examine(self, problem: Problem) -> Outcome:
         self._deadline.check()
-        outcome = self._outcome(problem)
+        outcome = self._outcome(self.question, problem)
         self._tell()
         return outcome
 
-    def _ask(self, problem: Problem) -> Outcome:
+    def _ask(self, question: Question, problem: Problem) -> Outcome:
         try:
-            outcome = self.question.ask(problem)
+            outcome = question.ask(problem)
         except InputError:
             raise
         except Exception as fault:
@@ -106,6 +103,21 @@ class Case:
         """From here on a counterexample must fail like the best, at a distance above `floor`."""
         if self.best is not None:
             self._start, self._floor = self.best[0], floor
+
+    @contextmanager
+    def hurried(self) -> Iterator[None]:
+        """Use short tree searches, if they show the failure. What they find, long ones find too."""
+        thorough, best = self.question, self.best
+        if best is not None and thorough.conditions.node_limit > QUICK_NODES:
+            quick = replace(thorough.conditions, node_limit=QUICK_NODES)
+            self.question = replace(thorough, conditions=quick)
+            finding = self.examine(best[0]).finding
+            if finding is None or not self.as_serious(finding, best[1]):
+                self.question = thorough
+        try:
+            yield
+        finally:
+            self.question = thorough
 
     def as_serious(self, finding: Finding, than: Finding) -> bool:
         return (

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from gmpy2 import mpq
+
 import icm_exact
 import icm_float
 from icm_core import Problem, Row
@@ -13,11 +15,13 @@ from icm_core.errors import InputError, SoundnessError
 from icm_core.formats.names import Namer
 from icm_exact.cone import Cone
 from icm_exact.cylinder import squared_radius
-from icm_exact.vectors import dot
+from icm_exact.vectors import ZERO, dot
 from icm_lab.auditing import Audit, Auditor, Verdict
 from icm_lab.given_cuts import GivenCut, given_cut
 from icm_lab.hunting.outcomes import (
     AT_NODE_LIMIT,
+    BANDS,
+    QUICK_NODES,
     Conditions,
     Finding,
     Outcome,
@@ -43,24 +47,25 @@ def exact_cut_valid(problem: Problem, conditions: Conditions) -> Outcome:
         return Outcome(State.FAILS, Finding("self-check", summary, {"error": str(error)}))
     # With its basis, a cut would be proved by the very test that the twin made it to pass.
     cuts = [replace(given_cut(problem, cut), basis=()) for cut in result.cuts]
-    auditor = Auditor(problem, node_limit=conditions.node_limit)
-    outcome = _judge(problem, cuts, [auditor.audit(cut, NEVER) for cut in cuts], conditions)
+    outcome = _judge(problem, cuts, _audits(problem, cuts, conditions), conditions)
     return replace(outcome, scores={"cuts": len(cuts)})
 
 
 def float_cut_valid(problem: Problem, conditions: Conditions) -> Outcome:
     result = finished(icm_float.solve(problem, max_cuts=conditions.max_cuts))
     cuts = [given_cut(problem, cut) for cut in result.cuts]
-    auditor = Auditor(problem, node_limit=conditions.node_limit)
-    return _judge(problem, cuts, [auditor.audit(cut, NEVER) for cut in cuts], conditions)
+    outcome = _judge(problem, cuts, _audits(problem, cuts, conditions), conditions)
+    if (finding := outcome.finding) is None:
+        return outcome
+    points = (*finding.points, tuple(map(mpq, result.iterations[0].vertex)))
+    return replace(outcome, finding=replace(finding, points=points))
 
 
 def separator_valid(problem: Problem, conditions: Conditions) -> Outcome:
     """Cuts that are proved valid join the model as rows, and the separator is called again."""
     if conditions.separator is None:
         raise InputError("separator-valid needs a separator")
-    auditor, model = Auditor(problem, node_limit=conditions.node_limit), problem
-    namer = Namer(row.name for row in problem.rows)
+    model, namer = problem, Namer(row.name for row in problem.rows)
     cuts: list[GivenCut] = []
     audits: list[Audit] = []
     outcome = not_applicable("the relaxation has no fractional highest vertex")
@@ -74,14 +79,14 @@ def separator_valid(problem: Problem, conditions: Conditions) -> Outcome:
             details = {"error": str(error), "traceback": error.trace}
             finding = Finding(f"separator-{error.kind}", f"The separator failed: {error}", details)
             return replace(
-                outcome, state=State.FAILS, finding=_at(cone, number, finding), remark=""
+                outcome, state=State.FAILS, finding=_at(problem, cone, number, finding), remark=""
             )
-        reports = [auditor.audit(cut, NEVER) for cut in new]
+        reports = _audits(problem, new, conditions)
         cuts += new
         audits += reports
         outcome = _judge(problem, cuts, audits, conditions)
         if outcome.finding is not None:
-            return replace(outcome, finding=_at(cone, number, outcome.finding))
+            return replace(outcome, finding=_at(problem, cone, number, outcome.finding))
         rows = [
             Row(namer.fresh("cut"), cut.terms, lower=cut.rhs)
             for cut, report in zip(new, reports, strict=True)
@@ -93,11 +98,15 @@ def separator_valid(problem: Problem, conditions: Conditions) -> Outcome:
     return outcome
 
 
-def _at(cone: Cone, number: int, finding: Finding) -> Finding:
+def _at(problem: Problem, cone: Cone, number: int, finding: Finding) -> Finding:
     place = {
         "round": number,
         "vertex": named(cone.problem, cone.vertex),
         "basis": [row.label for row in cone.rows],
+        "added_rows": {
+            row.name: cut_json(problem, GivenCut(row.terms, row.lower or ZERO))
+            for row in cone.problem.rows[len(problem.rows) :]
+        },
     }
     points = (*finding.points, cone.vertex)
     return replace(finding, witness={**finding.witness, **place}, points=points)
@@ -114,6 +123,28 @@ def _size(report: Audit) -> float:
     return math.inf if report.distance is None else report.distance
 
 
+def _is_settled(report: Audit, least: float) -> bool:
+    """A small violation settles nothing unless it is proved to be the largest."""
+    return report.verdict is Verdict.VALID or report.worst or report.beyond(least)
+
+
+def _audits(problem: Problem, cuts: Sequence[GivenCut], conditions: Conditions) -> list[Audit]:
+    """A quick look at each cut, then a full one if none fails. A gross failure ends the list."""
+    least, limit = conditions.min_violation, conditions.node_limit
+    auditor, reports = Auditor(problem, node_limit=min(limit, QUICK_NODES)), []
+    for cut in cuts:
+        reports.append(auditor.audit(cut, NEVER))
+        if reports[-1].beyond(max(least, *BANDS)):
+            break
+    auditor = Auditor(problem, node_limit=limit)
+    for k, report in enumerate(reports):
+        if limit <= QUICK_NODES or any(each.beyond(least) for each in reports):
+            break
+        if not _is_settled(report, least):
+            reports[k] = auditor.audit(cuts[k], NEVER)
+    return reports
+
+
 def _judge(
     problem: Problem, cuts: Sequence[GivenCut], audits: Sequence[Audit], conditions: Conditions
 ) -> Outcome:
@@ -121,11 +152,7 @@ def _judge(
         return NO_CUT
     least = conditions.min_violation
     failed = [k for k, report in enumerate(audits) if report.beyond(least)]
-    # A small violation settles nothing unless it is proved to be the largest.
-    unsettled = sum(
-        not (report.verdict is Verdict.VALID or report.worst or report.beyond(least))
-        for report in audits
-    )
+    unsettled = sum(not _is_settled(report, least) for report in audits)
     if failed:
         k = max(failed, key=lambda k: _size(audits[k]))
         outcome = Outcome(State.FAILS, _removed_point(problem, k + 1, cuts[k], audits[k]))

@@ -12,9 +12,16 @@ from gmpy2 import mpq, sqrt
 from icm_core import InputError, Problem, Result, Stop
 from icm_core.result import N
 from icm_core.run import require_count
+from icm_float.tolerances import Tolerances
+from icm_lab.divergence import AGREEMENT
 from icm_lab.separators import Separator
 
 NODE_LIMIT = 1000
+QUICK_NODES = 20
+"""A failure usually shows within a few nodes. It is proving that there is none that takes long."""
+
+BANDS = (Tolerances.epsilon0, AGREEMENT)
+"""Past ε₀ a violation is beyond the paper's tolerance, and past 10⁻⁶ beyond a solver's."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +32,7 @@ class Conditions:
     """Only a violation at a greater distance than this counts."""
     max_cuts: int | None = None
     node_limit: int = NODE_LIMIT
-    separator: Separator | None = None
+    separator: Separator | None = field(default=None, hash=False)
 
     def __post_init__(self) -> None:
         least = self.min_violation

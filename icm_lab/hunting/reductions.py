@@ -56,7 +56,10 @@ def _row_names(problem: Problem) -> list[str]:
 
 
 def _names(problem: Problem) -> Sequence[str]:
-    return problem.names
+    """Integer and real variables evenly mixed, so that a batch does not take all of one kind."""
+    kinds = [[x.name for x in problem.variables if x.integer is kind] for kind in (True, False)]
+    ranked = [(k / len(names), name) for names in kinds for k, name in enumerate(names)]
+    return [name for _, name in sorted(ranked, key=lambda pair: pair[0])]
 
 
 def _change_rows(change: Callable[[Row], Row | None]) -> Reduction:

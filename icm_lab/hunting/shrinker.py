@@ -53,8 +53,9 @@ def _begin(case: Case, problem: Problem) -> None:
 
 def reduce(case: Case) -> None:
     """Until no single change helps. Each accepted model is strictly smaller, so this ends."""
-    while _sweep(case, structural) or _sweep(case, numerical):
-        pass
+    with case.hurried():
+        while _sweep(case, structural) or _sweep(case, numerical):
+            pass
 
 
 def _sweep(case: Case, reductions: Callable[[Sequence[Point]], Sequence[Reduction]]) -> bool:
