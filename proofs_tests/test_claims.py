@@ -215,6 +215,7 @@ def test_the_induction_needs_each_row_of_the_roof(place, row):
 def test_a_cylinder_one_percent_too_wide_loses_theorem_2(monkeypatch):
     cones, true = [corner.cone for corner in sample.corners()[:40]], cylinder.cylinder_step
     monkeypatch.setattr(sample, "corners", lambda: list(map(Corner, cones)))
+    monkeypatch.setattr(sample, "degenerate_corners", sample.corners)  # keeps the caches clean
     monkeypatch.setattr(cylinder, "cylinder_step", lambda r, y: true(r * mpq(101, 100) ** 2, y))
     evidence = claims.judge(claims.find("theorem-2-valid")).evidence
     assert evidence.verdict == "open"

@@ -135,7 +135,7 @@ def test_rounding_errors_end_the_rocking_run_in_doubles():
 def test_short_of_optimum_passes_both_caps_without_the_optimum():
     assert oracle.optimum(models.SHORT_OF_OPTIMUM) == ("optimal", 0)
     incumbents = [best for _, _, best, _ in by_hand.run(models.SHORT_OF_OPTIMUM, 4)]
-    assert incumbents[1:] == [F(-3, 4)] * 4
+    assert incumbents[1:] == [F(-1, 3)] * 4
 
 
 @pytest.mark.parametrize(("m", "epsilon0"), [(5, F(1, 3)), (2 * 10**12, F(1, 10**12))])

@@ -60,8 +60,8 @@ def table_counts() -> Evidence:
 @claim(
     "more-accurate",
     place="the end of Section 1, and Section 4",
-    statement="When the method gives a solution, it is more accurate than the isometric surface "
-    "method (ISM).",
+    statement="When the method gives a solution, it is as a rule more accurate than the isometric "
+    "surface method (ISM).",
     reasoning="Known: the printed values favour ICM on Examples 2 and 3, and ISM once on "
     "Example 1, so it cannot hold for every model. As a tendency it rests on three families "
     "whose optima the first rounding finds. Missing: a description of ISM, which the paper only "

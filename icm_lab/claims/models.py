@@ -96,8 +96,8 @@ EXTRA_TIGHT_ROW = model(
 )
 SHORT_OF_OPTIMUM = model(
     "short-of-optimum",
-    (-4, -1, 3),
-    [at_least((3, 2, 0), 0), at_most((-1, 2, 4), 0)],
+    (-2, -1, 1),
+    [at_least((3, 2, 0), 0), at_most((-1, 1, 3), 0)],
     x1=(0, 2),
     x2=(-2, 0),
     y=(0, 2),

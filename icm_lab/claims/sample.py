@@ -83,6 +83,13 @@ def corners() -> list[Corner]:
 
 
 @cache
+def degenerate_corners() -> list[Corner]:
+    """Fractional first vertices on more than n rows, which the plain family seldom has."""
+    problems = (generate(Family.DEGENERATE, seed, max_variables=4) for seed in SEEDS[:40])
+    return [c for c in map(Corner.of, problems) if c.r_squared and not c.is_simple]
+
+
+@cache
 def runs() -> list[tuple[Problem, Result[mpq]]]:
     """The method on each model of `corners`."""
     return [(corner.problem, run(corner.problem)) for corner in corners()]

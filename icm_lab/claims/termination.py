@@ -87,7 +87,8 @@ def finite() -> Evidence:
     "need do so. On `rocking-roof`, t_b stops two edges at the same two points each time, so every "
     "cut turns about a fixed line and takes off four fifths of what is left above y = 0. The "
     "radius stays 1/3, and the bound tends to 0 while the optimum is −9/5. This holds for every "
-    f"ε₀ ≤ {rocking.EPSILON0}. In doubles, rounding errors end the run, with no point found.",
+    f"ε₀ ≤ {rocking.EPSILON0}. The caps do not help as Step 9 joins them, since no point is ever "
+    "recorded. In doubles, rounding errors end the run, with no point found.",
     correction=_WITH_CAPS,
 )
 def finite_thick() -> Evidence:

@@ -47,6 +47,11 @@ def valid() -> Evidence:
                 "with t_b or without.",
                 map(_keeps_every_solution, sample.corners()),
             ),
+            sampled(
+                "Nor does it on {} models of the family degenerate (seeds 0 to 39, 3 or 4 "
+                "variables) with more than n tight rows.",
+                map(_keeps_every_solution, sample.degenerate_corners()),
+            ),
             exact(
                 "With an edge that nothing stops and a solution on both the surface and the cut "
                 "(max x1 − x2 − y, 2 x1 ≤ 1, all ≥ 0), the cut is valid and tight.",

@@ -109,8 +109,8 @@ def _groups(judgement: Judgement) -> Iterator[tuple[str, Counterexample | None, 
         scope = " under the condition" if evidence.counterexamples else ""
         yield f"Checks of the proof{scope}", None, evidence.proof
     for example in evidence.counterexamples:
-        origin = f"found by `{example.found_by}`" if example.found_by else "constructed"
-        yield f"Model `{example.problem.name}`, {origin}", example, example.checks
+        origin = f", found by `{example.found_by}`" if example.found_by else ""
+        yield f"Model `{example.problem.name}`{origin}", example, example.checks
     if evidence.measurements:
         yield "Measured", None, evidence.measurements
     if evidence.remarks:
@@ -171,8 +171,9 @@ def markdown(judgements: Sequence[Judgement]) -> str:
         paragraphs = {"Claim": j.claim.statement, "Why": j.reasoning, "Corrected": j.correction}
         blocks += [_fill(f"**{name}.** {text}") for name, text in paragraphs.items() if text]
         for heading, example, checks in _groups(j):
-            blocks.append(f"{heading}:")
-            if (listing := _listing(example)) and listing not in listed:
+            listing = _listing(example)
+            blocks.append(f"{heading}{', listed above' if listing in listed else ''}:")
+            if listing and listing not in listed:
                 listed.add(listing)
                 blocks.append(f"```text\n{listing}\n```")
             blocks.append("\n".join(_fill(_line(check), "- ") for check in checks))
