@@ -9,7 +9,7 @@ from icm_core.deadline import NEVER, Deadline
 from icm_core.errors import SoundnessError
 from icm_core.inequalities import Inequality
 from icm_exact.factor import Factor
-from icm_exact.proposal import propose_basis
+from icm_exact.proposal import propose
 from icm_exact.simplex import Simplex
 from icm_exact.vectors import ZERO, combination, dot
 
@@ -63,9 +63,14 @@ def maximise(
     """
     deadline.check()
     n = len(cost)
-    if start is None:
-        start = propose_basis(rows, cost, deadline) if highs and n >= _HIGHS_FROM else ()
-    simplex = Simplex(rows, cost, start, deadline)
+    if start is None and highs and n >= _HIGHS_FROM:
+        start, conflict = propose(rows, cost, deadline)
+        if conflict:
+            few = [rows[i] for i in conflict]
+            part = maximise(few, [ZERO] * n, start=range(len(few)), deadline=deadline)
+            if isinstance(part, Infeasible):
+                return Infeasible({conflict[k]: weight for k, weight in part.farkas.items()})
+    simplex = Simplex(rows, cost, start or (), deadline)
     if (farkas := simplex.reach_feasibility()) is not None:
         if not _bound_from(rows, farkas, [ZERO] * n) < 0:
             raise SoundnessError("the Farkas vector shows no contradiction")

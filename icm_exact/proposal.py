@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import highspy
 import numpy as np
@@ -41,8 +42,16 @@ def _in_range(values: Iterable[mpq]) -> tuple[list[float], mpq | None]:
     return [float(value / scale) for value in values], scale
 
 
-def propose_basis(rows: Sequence[Inequality], cost: Sequence[mpq], deadline: Deadline) -> list[int]:
-    """Indices of the rows that HiGHS leaves tight when it maximises; none if it fails."""
+class Proposal(NamedTuple):
+    """Rows by index. Both lists are empty when HiGHS fails."""
+
+    tight: list[int]
+    conflict: list[int]
+    """Rows that seem to contradict each other."""
+
+
+def propose(rows: Sequence[Inequality], cost: Sequence[mpq], deadline: Deadline) -> Proposal:
+    """What HiGHS finds when it maximises."""
     n = len(cost)
     lower, upper = [-math.inf] * n, [math.inf] * n
     lower_row, upper_row = [-1] * n, [-1] * n
@@ -68,6 +77,9 @@ def propose_basis(rows: Sequence[Inequality], cost: Sequence[mpq], deadline: Dea
             row_lower.append(side)
             row_upper.append(side if equality else math.inf)
 
+    for j in range(n):
+        if lower[j] > upper[j]:
+            return Proposal([], [lower_row[j], upper_row[j]])
     highs = _solver()
     highs.setOptionValue("time_limit", highs.getRunTime() + deadline.remaining)
     highs.setOptionValue("simplex_iteration_limit", 1000 + 50 * (n + len(general)))
@@ -79,14 +91,23 @@ def propose_basis(rows: Sequence[Inequality], cost: Sequence[mpq], deadline: Dea
         np.zeros(n, np.int32),
     )  # fmt: skip
     if status == highspy.HighsStatus.kError:
-        return []
+        return Proposal([], [])
     highs.run()
     basis = highs.getBasis()
     if not basis.valid:
-        return []
+        return Proposal([], [])
     basic, at_upper = int(highspy.HighsBasisStatus.kBasic), int(highspy.HighsBasisStatus.kUpper)
     tight = [i for i, state in zip(general, basis.row_status, strict=True) if state.value != basic]
     for j, state in enumerate(map(int, basis.col_status)):
         if state != basic:
             tight.append(upper_row[j] if state == at_upper else lower_row[j])
-    return [i for i in tight if i >= 0]
+    conflict = []
+    if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible and general:
+        ray = np.array(highs.getDualRay()[2])
+        noise = 1e-9 * np.abs(ray).max()
+        weights = np.repeat(ray, np.diff([*starts, len(columns)])) * entries
+        total = np.bincount(columns, weights, n)
+        conflict = [general[k] for k in np.flatnonzero(np.abs(ray) > noise)]
+        conflict += [upper_row[j] for j in np.flatnonzero(total > noise)]
+        conflict += [lower_row[j] for j in np.flatnonzero(total < -noise)]
+    return Proposal([i for i in tight if i >= 0], [i for i in conflict if i >= 0])
