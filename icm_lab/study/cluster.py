@@ -1,0 +1,143 @@
+"""Running tasks on a Dask cluster. Each Dask thread waits on a sandbox, as a local thread does."""
+
+import threading
+import uuid
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from icm_core import InputError
+from icm_core.deadline import Deadline
+from icm_lab.study.local import TASKS_PER_WORKER, Runner
+from icm_lab.study.records import Outcome, Record, blank, failed
+from icm_lab.study.sandbox import Crew
+from icm_lab.study.settings import Settings
+from icm_lab.study.tasks import Task
+
+CONNECT_SECONDS = 10
+_RECOUNT_SECONDS = 2
+_HINT = '--scheduler needs Dask: pip install ".[cluster]" in the checkout'
+
+# On a Dask worker: the sandboxes of each study that it serves.
+_crews: dict[str, Crew] = {}
+_crews_lock = threading.Lock()
+
+
+def _work(study: str, settings: Settings, folder: str, task: Task) -> Record:
+    with _crews_lock:
+        if study not in _crews:
+            for other in [other for other, crew in _crews.items() if crew.deserted]:
+                del _crews[other]
+            _crews[study] = Crew(settings, folder)
+        crew = _crews[study]
+    return crew.run(task)
+
+
+def _dismiss(study: str) -> None:
+    with _crews_lock:
+        crew = _crews.pop(study, None)
+    if crew is not None:
+        crew.close()
+
+
+@contextmanager
+def cluster_runner(settings: Settings, address: str) -> Iterator[Runner]:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(_HINT) from None
+    if not address.strip():  # Dask would start a cluster of its own
+        raise InputError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
+    dask: Any = distributed
+    try:
+        client = dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
+    session = _Session(dask, client, settings)
+    try:
+        yield session.run
+    finally:
+        session.close()
+
+
+class _Session:
+    def __init__(self, dask: Any, client: Any, settings: Settings) -> None:
+        self._dask, self._client, self._settings = dask, client, settings
+        self._name, self._folder = uuid.uuid4().hex, str(Path.cwd())
+        self._pending: dict[Any, Task] = {}
+        self._threads, self._recount = 0, Deadline(0)
+
+    def run(self, tasks: Iterator[Task]) -> Iterator[Record]:
+        """Dask gives up on every task that a dying worker holds, so each gets a turn alone."""
+        suspects: list[Task] = []
+        while True:
+            if not suspects:
+                for task in islice(tasks, max(0, self._window() - len(self._pending))):
+                    self._submit(task)
+            if self._pending:
+                for task, record in self._finished():
+                    if record is None:
+                        suspects.append(task)
+                    else:
+                        yield record
+            elif suspects:
+                yield self._alone(suspects.pop())
+            else:
+                return
+
+    def _alone(self, task: Task) -> Record:
+        self._submit(task)
+        while not (finished := self._finished()):
+            pass
+        message = "each Dask worker that took it died"
+        return finished[0][1] or failed(blank(task, self._settings), Outcome.CRASHED, None, message)
+
+    def _window(self) -> int:
+        if not self._recount.remaining:
+            with self._in_touch():
+                self._threads = sum(self._client.nthreads().values())
+            self._recount = Deadline(_RECOUNT_SECONDS)
+            if not self._threads:
+                warnings.warn("the cluster has no worker; waiting for one", stacklevel=1)
+        return TASKS_PER_WORKER * max(1, self._threads)
+
+    def _submit(self, task: Task) -> None:
+        with self._in_touch():
+            arguments = self._name, self._settings, self._folder, task
+            self._pending[self._client.submit(_work, *arguments, pure=False)] = task
+
+    def _finished(self) -> list[tuple[Task, Record | None]]:
+        """Those that end within a short wait; no record where Dask's workers died."""
+        with self._in_touch(), suppress(TimeoutError), self._client.as_current():
+            self._dask.wait(list(self._pending), _RECOUNT_SECONDS, "FIRST_COMPLETED")
+        finished = []
+        for future in [future for future in self._pending if future.done()]:
+            record = None
+            with self._in_touch(), suppress(self._dask.KilledWorker):
+                record = future.result()
+            finished.append((self._pending.pop(future), record))
+            future.release()
+        return finished
+
+    @contextmanager
+    def _in_touch(self) -> Iterator[None]:
+        """A model's own failure is a record by now, so whatever is raised is the cluster's."""
+        try:
+            yield
+        except InputError:
+            raise
+        except Exception as error:
+            reason = f"{type(error).__name__}: {error}".splitlines()[0]
+            raise InputError(f"the cluster failed ({reason}); run again to resume") from error
+
+    def close(self) -> None:
+        client = self._client
+        with suppress(Exception):  # the scheduler may be gone
+            if client.status == "running":
+                client.cancel(list(self._pending))
+                client.run(_dismiss, self._name, on_error="ignore", callback_timeout=5)
+        with suppress(Exception):
+            client.close(timeout=5)

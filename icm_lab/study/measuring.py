@@ -1,0 +1,146 @@
+"""One model's record, stage by stage."""
+
+import json
+import random
+import time
+import zlib
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+
+import numpy as np
+
+import icm_exact
+from icm_core import InputError, Problem, Stop
+from icm_core.deadline import Deadline
+from icm_core.result import json_number
+from icm_lab.auditing import Auditor
+from icm_lab.rivals import RIVALS
+from icm_lab.separators import Separator
+from icm_lab.study.budget import Budget
+from icm_lab.study.records import Outcome, Record, blank, failed
+from icm_lab.study.rounds import Contest
+from icm_lab.study.settings import Settings
+from icm_lab.study.tasks import Task
+from icm_lab.study.truth import Truth, settle
+from icm_lab.study.twins import FloatRuns, described
+
+Watcher = Callable[[str, Record], None]
+"""Told each stage as it begins, with the record so far: all that is left if the process dies."""
+
+_READING = "reading"
+# Weights in the sharing of a model's time. A separator and each ε₀ of the sweep weigh 1.
+_EXACT, _PROOF, _FLOAT = 3, 8, 3
+
+
+def measure(
+    task: Task,
+    settings: Settings,
+    separators: Mapping[str, Separator],
+    watcher: Watcher = lambda *_: None,
+) -> Record:
+    """Never raises: what goes wrong is the record's outcome."""
+    work, start = _Measurement(task, settings, separators, watcher), time.monotonic()
+    try:
+        work.stages()
+        record = work.record
+    except BaseException as error:  # a separator may raise even KeyboardInterrupt
+        if isinstance(error, InputError) and work.current == _READING:
+            outcome, message = Outcome.UNREADABLE, str(error)
+        else:
+            outcome, message = Outcome.ERROR, f"{type(error).__name__}: {error}"
+        record = failed(work.record, outcome, work.current, message)
+    record["seconds"]["total"] = round(time.monotonic() - start, 4)
+    return record
+
+
+class _Measurement:
+    def __init__(
+        self, task: Task, settings: Settings, separators: Mapping[str, Separator], watcher: Watcher
+    ) -> None:
+        self.task, self.settings = task, settings
+        self.separators, self.watcher = separators, watcher
+        self.record, self.budget = blank(task, settings), Budget(settings.time_limit)
+        self.sweep = settings.sweep if task.swept and settings.sweep_every else ()
+        self.weight_left = _EXACT + _PROOF + _FLOAT + len([*self.sweep, *RIVALS, *separators])
+        self.current = _READING
+
+    def begin(self, stage: str) -> None:
+        self.current = stage
+        self.watcher(stage, self.record)
+
+    @contextmanager
+    def stage(self, name: str, weight: int = 1) -> Iterator[Deadline]:
+        self.begin(name)
+        start = time.monotonic()
+        with self.budget.part(weight / self.weight_left, self.budget.deadline) as deadline:
+            yield deadline
+        self.weight_left -= weight
+        self.record["seconds"][name] = round(time.monotonic() - start, 4)
+        self.record["time_limit_hit"] = self.budget.hit
+
+    def stages(self) -> None:
+        record, settings = self.record, self.settings
+        self.begin(_READING)
+        problem, record["warnings"] = self.task.load()
+        record["sizes"] = {
+            "variables": len(problem.variables),
+            "integers": sum(problem.integer),
+            "rows": len(problem.rows),
+            "nonzeros": sum(len(row.terms) for row in problem.rows),
+        }
+        truth = self.exact_stages(problem)
+
+        contest = Contest(truth, settings.rounds)
+        for name, separator in RIVALS.items():
+            with self.stage(name) as deadline:
+                record["comparison"][name] = contest.enter(separator, None, deadline)
+
+        floats = FloatRuns(truth, settings, self.budget)
+        with self.stage("float", _FLOAT) as deadline:
+            record["float"] = _finite(floats.run(settings.epsilon0, deadline))
+        for epsilon0 in self.sweep:
+            with self.stage(f"float {epsilon0!r}") as deadline:
+                record["sweep"].append(_finite(floats.run(epsilon0, deadline)))
+
+        # The user's code goes last, so that if it ends the process all else is in the record.
+        for name, separator in self.separators.items():
+            with self.stage(name) as deadline:
+                _seed(self.task.id)
+                auditor = Auditor(problem, node_limit=settings.node_limit)
+                record["comparison"][name] = contest.enter(separator, auditor, deadline)
+
+    def exact_stages(self, problem: Problem) -> Truth:
+        record, settings = self.record, self.settings
+        with self.stage("exact", _EXACT) as deadline:
+            method = icm_exact.solve(problem, max_cuts=settings.max_cuts, time_limit=deadline.limit)
+            record["exact"] = described(method)
+        with self.stage("proof", _PROOF) as deadline:
+            proof = icm_exact.prove(
+                problem, start=method, node_limit=settings.node_limit, time_limit=deadline.limit
+            )
+            self.budget.hit |= Stop.TIME_LIMIT in (method.stop, proof.stop)
+            truth = settle(problem, method, proof)
+        record["relaxation"] = json_number(truth.relaxation)
+        record["optimum"] = json_number(truth.optimum)
+        record["exact"] = described(method, truth)
+        record["proof"] = {
+            "status": proof.status.value,
+            "stop": proof.stop.value,
+            "objective": json_number(proof.objective),
+            "bound": json_number(proof.bound),
+            "nodes": proof.nodes,
+        }
+        return truth
+
+
+def _finite(entry: Record) -> Record:
+    """Raises on what JSON cannot hold, while there is still a model to blame for it."""
+    json.dumps(entry, allow_nan=False)
+    return entry
+
+
+def _seed(name: str) -> None:
+    """A separator that draws random numbers gets the same ones on any worker."""
+    seed = zlib.crc32(ascii(name).encode())
+    random.seed(seed)
+    np.random.seed(seed)

@@ -1,0 +1,82 @@
+"""Everything but the model that a record depends on."""
+
+import hashlib
+import sys
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from icm_core import InputError
+from icm_core.run import require_count
+from icm_float.tolerances import Tolerances
+from icm_lab.families import LEAST_VARIABLES, Family, Ranges, family_named
+from icm_lab.separators import load
+
+MAX_SECONDS = 1e7
+MAX_ROUNDS = 10_000
+
+
+def installed_version() -> str:
+    return version("isometric-cylinder")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The fields are the command's options, and docs/studies.md explains them."""
+
+    seed: int = 0
+    families: tuple[str, ...] = tuple(family.value for family in Family)
+    max_variables: int = 8
+    max_cuts: int | None = None
+    rounds: int = 5
+    node_limit: int = 2000
+    time_limit: float = 60.0
+    epsilon0: float = Tolerances.epsilon0
+    sweep: tuple[float, ...] = (1e-15, 1e-9, 1e-6)
+    sweep_every: int = 5
+    separators: dict[str, str | None] = field(default_factory=dict)
+    """Each of the user's separators by name, with the SHA-256 of its module's file."""
+    version: str = field(default_factory=installed_version)
+
+    def __post_init__(self) -> None:
+        for name in ("max_cuts", "node_limit", "sweep_every"):
+            require_count(name, getattr(self, name))
+        if not 1 <= self.rounds <= MAX_ROUNDS:
+            raise InputError(f"rounds must be from 1 to {MAX_ROUNDS:,}, not {self.rounds}")
+        if not 0 < self.time_limit <= MAX_SECONDS:
+            span = f"above 0 and at most {MAX_SECONDS:,.0f} seconds"
+            raise InputError(f"the time limit must be {span}, not {self.time_limit}")
+        for epsilon0 in (self.epsilon0, *self.sweep):
+            Tolerances(epsilon0)
+        if not (named := set(map(family_named, self.families))):
+            raise InputError("a study needs at least one family")
+        Ranges(Family.PLAIN, LEAST_VARIABLES, self.max_variables, None, 1)
+        # One spelling for one study, so that the order of options cannot stop a resume.
+        object.__setattr__(self, "families", tuple(f.value for f in Family if f in named))
+        object.__setattr__(self, "sweep", tuple(sorted(set(self.sweep) - {self.epsilon0})))
+        object.__setattr__(self, "separators", dict(sorted(self.separators.items())))
+
+    def to_json(self) -> dict[str, Any]:
+        values = {each.name: getattr(self, each.name) for each in fields(self)}
+        return {name: list(v) if isinstance(v, tuple) else v for name, v in values.items()}
+
+
+def fingerprints(names: Iterable[str]) -> dict[str, str | None]:
+    """Loads each separator, so that a wrong name fails before any work."""
+    found = {}
+    for name in names:
+        load(name)
+        found[name] = fingerprint(name)
+    return found
+
+
+def fingerprint(name: str) -> str | None:
+    """The SHA-256 of a loaded separator's file; `None` for a module that has none."""
+    place = name.rpartition(":")[0]
+    module_file = getattr(sys.modules.get(place), "__file__", None)
+    for candidate in (place if place.endswith(".py") else f"{place}.py", module_file):
+        if candidate and Path(candidate).is_file():
+            return hashlib.sha256(Path(candidate).read_bytes()).hexdigest()
+    return None

@@ -1,0 +1,134 @@
+"""The models of a study. A task holds its whole model, so a worker needs no shared disk."""
+
+import hashlib
+import os
+import tempfile
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from icm_core import InputError, ModelWarning, Problem, read
+from icm_core.formats.text import MAX_BYTES
+from icm_lab.families import generate
+from icm_lab.study.settings import Settings
+
+MAX_RANDOM = 10**9
+"""Study seed S owns the generator's seeds from S × this, so two studies share no model."""
+
+_ENDINGS = (".lp", ".mps", ".lp.gz", ".mps.gz")
+
+
+@dataclass(frozen=True)
+class Generated:
+    index: int
+    family: str
+    seed: int
+    max_variables: int
+    swept: bool
+
+    @property
+    def id(self) -> str:
+        return f"random:{self.family}-{self.seed}"
+
+    @property
+    def source(self) -> dict[str, Any]:
+        return {"index": self.index, "family": self.family, "seed": self.seed}
+
+    def load(self) -> tuple[Problem, list[str]]:
+        return generate(self.family, self.seed, max_variables=self.max_variables), []
+
+
+@dataclass(frozen=True)
+class ModelFile:
+    path: Path
+    content: bytes | None
+    fault: str = ""
+    """Why there is no content."""
+    swept: bool = True
+
+    @property
+    def id(self) -> str:
+        return f"file:{self.path}"
+
+    @property
+    def sha256(self) -> str | None:
+        return None if self.content is None else hashlib.sha256(self.content).hexdigest()
+
+    @property
+    def source(self) -> dict[str, Any]:
+        return {"path": str(self.path), "sha256": self.sha256}
+
+    def load(self) -> tuple[Problem, list[str]]:
+        """The model and its reader's warnings. No message names the scratch copy."""
+        if self.content is None:
+            raise InputError(f"{self.path.name}: {self.fault}")
+        with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(record=True) as heard:
+            warnings.simplefilter("always", ModelWarning)
+            copy = Path(folder, "model")
+            copy.write_bytes(self.content)
+
+            def renamed(message: object) -> str:
+                return str(message).replace(str(copy), self.path.name)
+
+            try:
+                problem = read(copy)
+            except InputError as error:
+                raise InputError(renamed(error)) from None
+            return problem, [renamed(w.message) for w in heard if w.category is ModelWarning]
+
+
+Task = Generated | ModelFile
+
+
+def generated(settings: Settings, index: int) -> Generated:
+    """The families take turns, and the sweep takes whole turns so that it sees each alike."""
+    turn, place = divmod(index, len(settings.families))
+    return Generated(
+        index,
+        settings.families[place],
+        settings.seed * MAX_RANDOM + index,
+        settings.max_variables,
+        swept=settings.sweep_every > 0 and turn % settings.sweep_every == 0,
+    )
+
+
+def model_file(path: Path) -> ModelFile:
+    try:
+        if not path.is_file():
+            return ModelFile(path, None, "it is not a regular file")
+        if path.stat().st_size > MAX_BYTES:
+            return ModelFile(path, None, f"it is longer than {MAX_BYTES:,} bytes")
+        return ModelFile(path, path.read_bytes())
+    except OSError as error:
+        return ModelFile(path, None, error.strerror or "it cannot be read")
+
+
+def model_paths(names: Iterable[str]) -> list[Path]:
+    """The files named and the models anywhere under the folders named: absolute, each once."""
+    paths: list[Path] = []
+    for name in names:
+        if name in ("-", ""):
+            raise InputError(f"a study needs the names of files or folders, not {name!r}")
+        try:
+            path = Path(os.path.realpath(name, strict=True))
+            paths += _models_under(path) if path.is_dir() else [path]
+        except OSError as error:
+            raise InputError(f"cannot read {error.filename or name}: {error.strerror}") from error
+    return list(dict.fromkeys(paths))
+
+
+def _models_under(folder: Path) -> list[Path]:
+    def fail(error: OSError) -> None:
+        raise error
+
+    found = sorted(
+        Path(os.path.realpath(Path(parent, name)))
+        for parent, _, names in os.walk(folder, onerror=fail)
+        for name in names
+        if name.lower().endswith(_ENDINGS)
+    )
+    if not found:
+        raise InputError(f"{folder} holds no file that ends in {', '.join(_ENDINGS)}")
+    return found
