@@ -48,7 +48,9 @@ def test_a_lying_solver_costs_time_only(monkeypatch, tmp_path, lie):
     monkeypatch.setattr(run, "SMALL_SLOTS", 0)
     monkeypatch.setattr(FloatLP, "solve", solve)
     monkeypatch.setattr(FloatLP, "tight", lambda self: [(0, True), (0, False), (1, True)])
-    monkeypatch.setattr(guided, "propose_point", lambda goal, _: rng.uniform(-1, 3, len(goal.problem.names)))
+    monkeypatch.setattr(
+        guided, "propose_point", lambda goal, *_: rng.uniform(-1, 3, len(goal.problem.names))
+    )
     for problem in [*map(fixed_charge_model, range(6)), *map(random_model, range(20))]:
         assert outcome(certified(problem, tmp_path / "proof.vipr")) == oracle.optimum(problem)
     assert len(calls) >= 6

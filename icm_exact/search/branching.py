@@ -1,34 +1,18 @@
 """Which slot to split: pseudo-costs, with strong branching until they can be relied on."""
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from gmpy2 import mpq
 
-from icm_core.problem import Terms
-from icm_exact.search.facts import NO_BOUND, ONE, Dual, Floats, Indices
+from icm_exact.search.facts import NO_BOUND, Dual, Floats, Indices
 
 RELIABLE = 2
 """Observations on each side after which a slot is no longer probed."""
 PATIENCE = 4
 """Probes in a row that may fail to find a better slot."""
 _LEAST_GAIN = 1e-6
-
-
-def equal_cost_totals(cost: Terms, slots: Collection[int]) -> list[Terms]:
-    """Sums of integer variables that cost the same.
-
-    A relaxation often dodges a split on one of them by moving the fraction to another. It cannot
-    dodge a split on their sum. The whole objective is left out: its bound is rounded anyway.
-    """
-    classes: dict[mpq, list[int]] = {}
-    allowed = set(slots)
-    for j, c in cost:
-        if j in allowed:
-            classes.setdefault(c, []).append(j)
-    return [tuple([(j, ONE) for j in js]) for js in classes.values() if 3 <= len(js) < len(cost)]
 
 
 class Probe(NamedTuple):

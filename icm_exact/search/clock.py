@@ -2,7 +2,7 @@
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from icm_core.deadline import Deadline, OutOfTime
@@ -12,12 +12,16 @@ class Clock(Deadline):
     """A deadline that Ctrl-C brings forward to now."""
 
     interrupted = False
+    on_check: Callable[[], None] | None = None
+    """Called whenever the time is checked, which is how long steps still report progress."""
 
     @property
     def remaining(self) -> float:
         return 0.0 if self.interrupted else super().remaining
 
     def check(self) -> None:
+        if self.on_check is not None:
+            self.on_check()
         if self.interrupted:
             raise OutOfTime
         super().check()

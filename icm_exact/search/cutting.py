@@ -1,101 +1,117 @@
 """Rounds of cuts before the tree. The cuts that the last relaxation leans on stay as rows."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
 from icm_core.deadline import Deadline
+from icm_core.problem import Terms
+from icm_exact.search.aggregation import Aggregator
 from icm_exact.search.domain import Domain
 from icm_exact.search.facts import Fact, Floats
 from icm_exact.search.goal import Goal
 from icm_exact.search.highs import FloatLP
 from icm_exact.search.matrix import Matrix
-from icm_exact.search.separation import Estimate, Recipe, Separator
+from icm_exact.search.separation import AWAY, Estimate, Recipe, Separator
 from icm_exact.search.splitcut import split_cut
 
 ROUNDS = 20
 CUTS_PER_ROUND = 50
-STALL = 0.01
-"""A round stalls if it adds less than this share to what the cuts have gained so far."""
+STALL, STALLS = 0.01, 3
+"""A round stalls if it adds less than this share to the gain so far; so many stalls end it."""
 LONGEST = 60
 """Terms in a cut, plus one for every ten variables."""
 PARALLEL = 0.8
+"""The largest cosine between two cuts of one round."""
+ROUND_WORK, TOTAL_WORK = 3, 20
+"""About how many times the exact derivations may read the matrix."""
 
 
-def add_cuts(domain: Domain, goal: Goal, deadline: Deadline) -> None:
-    first = len(domain.forms)
-    whole = [all(domain.integer[j] and a.denominator == 1 for j, a in f) for f in domain.forms]
-    lp = FloatLP(Matrix(domain, goal.cost), deadline)
-    values: list[float] = []
-    stalls = 0
-    for round_ in range(ROUNDS + 1):
-        guess = lp.solve()
-        if guess is None or guess.x is None:
-            return
-        values.append(guess.value)
-        gained = guess.value - values[0]
-        if round_ and guess.value - values[-2] <= STALL * gained + 1e-9 * abs(guess.value):
-            stalls += 1
-        cuts = []
-        if stalls < 3 and round_ < ROUNDS and guess.value < goal.bar:
-            cuts = _separate(lp, guess.x, whole, first, deadline)
-        useless = not cuts and gained <= 1e-9 * (1 + abs(guess.value))
-        weights = guess.weights[first - domain.n :].tolist()
-        idle = [first + i for i, weight in enumerate(weights) if useless or abs(weight) < 1e-9]
-        if cuts:  # a tight cut with no weight today often has some after the next round
-            slack = lp.matrix.times(guess.x) - domain.low[domain.n :]
-            idle = [slot for slot in idle if slack[slot - domain.n] > 1e-7]
-        domain.replace_rows(idle, cuts)
-        if not cuts:
-            return
-        gone = set(idle)
-        whole = [flag for slot, flag in enumerate(whole) if slot not in gone]
-        whole += [all(domain.integer[j] and a.denominator == 1 for j, a in c.terms) for c in cuts]
-        lp.replace_rows(idle, Matrix(domain, goal.cost))
+class Cutter:
+    """Adds cuts to a domain that no tree is using."""
 
+    def __init__(self, domain: Domain, goal: Goal, deadline: Deadline) -> None:
+        self.domain, self.goal, self.deadline = domain, goal, deadline
+        self.first = len(domain.forms)
+        self.whole = [self._is_whole(terms) for terms in domain.forms]
+        self.lp = FloatLP(Matrix(domain, goal.cost), deadline)
+        self._size = len(self.lp.matrix.entry) + 1000
+        self._work = 0
 
-def _separate(
-    lp: FloatLP, x: Floats, whole: list[bool], first: int, deadline: Deadline
-) -> list[Fact]:
-    """The deepest cuts that are not too dense or too alike."""
-    matrix, domain = lp.matrix, lp.domain
-    separator = Separator(matrix, x, whole)
-    longest = LONGEST + domain.n / 10
-    estimates: list[Estimate] = []
-    for recipe in _recipes(lp, separator, first - domain.n):
-        deadline.check()
-        estimate = separator.estimate(recipe)
-        if estimate is not None and estimate.depth > 1e-5:
-            size = np.count_nonzero(np.abs(estimate.normal) > 1e-9)
-            if size <= longest:
-                estimates.append(estimate._replace(depth=estimate.depth / size**0.25))
-    estimates.sort(key=lambda estimate: -estimate.depth)
-    cuts: list[Fact] = []
-    normals = np.zeros((CUTS_PER_ROUND, domain.n))
-    for _, normal, recipe in estimates:
-        if len(cuts) == CUTS_PER_ROUND:
-            break
-        deadline.check()
-        support = normal.nonzero()[0]
-        if cuts and (normals[: len(cuts), support] @ normal[support]).max() > PARALLEL:
-            continue
-        if (cut := _derive(domain, separator, recipe)) is not None:
-            normals[len(cuts)] = normal
-            cuts.append(cut)
-    return cuts
+    def run(self) -> None:
+        values: list[float] = []
+        stalls = 0
+        while (guess := self.lp.solve()) is not None and guess.x is not None:
+            values.append(guess.value)
+            gain = guess.value - values[0]
+            helped = gain > 1e-9 * (1 + abs(guess.value))
+            if len(values) > 1 and not helped:
+                stalls += 2
+            elif len(values) > 1 and guess.value - values[-2] <= STALL * gain:
+                stalls += 1
+            cuts = []
+            if stalls < STALLS and len(values) <= ROUNDS and guess.value < self.goal.bar:
+                cuts = self._separate(guess.x, len(values))
+            n = self.domain.n
+            idle = np.abs(guess.weights) < 1e-9
+            if cuts:  # a tight cut with no weight now often has some after the next round
+                idle &= self.lp.matrix.times(guess.x) - self.domain.low[n:] > 1e-7
+            elif not helped:
+                idle[:] = True
+            self._replace((idle[self.first - n :].nonzero()[0] + self.first).tolist(), cuts)
+            if not cuts:
+                return
 
+    def _replace(self, slots: list[int], cuts: list[Fact]) -> None:
+        self.domain.replace_rows(slots, cuts)
+        if cuts:
+            self.whole[self.first :] = map(self._is_whole, self.domain.forms[self.first :])
+            self.lp.replace_rows(slots, Matrix(self.domain, self.goal.cost))
 
-def _recipes(lp: FloatLP, separator: Separator, model_rows: int) -> Iterator[Recipe]:
-    yield from separator.aggregated(model_rows)
-    values = separator.values
-    distance = np.abs(values - np.rint(values)) * separator.whole
-    distance[lp.domain.n + model_rows :] = 0
-    slots = np.argsort(-distance, kind="stable")[: 2 * CUTS_PER_ROUND]
-    yield from map(Recipe, lp.tableau_weights(slots[distance[slots] > 0.01].tolist()))
+    def _is_whole(self, terms: Terms) -> bool:
+        return all(self.domain.integer[j] and a.denominator == 1 for j, a in terms)
 
+    def _separate(self, x: Floats, number: int) -> list[Fact]:
+        """The deepest cuts that are not too alike."""
+        budget = min(self._work + ROUND_WORK * self._size, TOTAL_WORK * self._size)
+        if self._work >= budget:
+            return []
+        separator = Separator(self.lp.matrix, x, self.whole)
+        lengths = np.diff(self.lp.matrix.starts)
+        cuts: list[Fact] = []
+        normals = np.zeros((CUTS_PER_ROUND, self.domain.n))
+        for _, columns, normal, recipe in self._candidates(separator, number):
+            if len(cuts) == CUTS_PER_ROUND or self._work >= budget:
+                break
+            self.deadline.check()
+            if (normals[:, columns] @ normal).max() <= PARALLEL:
+                self._work += int(lengths @ (recipe.weights != 0))
+                if (cut := self._derive(separator, recipe)) is not None:
+                    normals[len(cuts), columns] = normal
+                    cuts.append(cut)
+        return cuts
 
-def _derive(domain: Domain, separator: Separator, recipe: Recipe) -> Fact | None:
-    weights = recipe.plan.weights(domain) if recipe.plan else separator.matrix.snap(recipe.weights)
-    upper = separator.upper.copy()
-    upper[list(recipe.flipped)] ^= True
-    return split_cut(domain, weights, separator.whole, upper.tolist().__getitem__)
+    def _candidates(self, separator: Separator, number: int) -> list[Estimate]:
+        """Deep and short ones first."""
+        found = []
+        for recipe in self._recipes(separator, number):
+            self.deadline.check()
+            estimate = separator.estimate(recipe)
+            if estimate is not None and len(estimate.columns) <= LONGEST + self.domain.n / 10:
+                found.append(estimate)
+        return sorted(found, key=lambda estimate: -estimate.depth / len(estimate.columns) ** 0.25)
+
+    def _recipes(self, separator: Separator, number: int) -> Iterator[Recipe]:
+        """Sums of a few of the model's rows, then Gomory's rows of the tableau."""
+        aggregator = Aggregator(separator, self.first)
+        yield from islice(aggregator.recipes(number, self.deadline), 4 * CUTS_PER_ROUND)
+        values = separator.values[: self.first]
+        distance = np.abs(values - np.rint(values)) * self.whole[: self.first]
+        slots = np.argsort(-distance, kind="stable")[: 2 * CUTS_PER_ROUND]
+        yield from map(Recipe, self.lp.tableau_weights(slots[distance[slots] > AWAY].tolist()))
+
+    def _derive(self, separator: Separator, recipe: Recipe) -> Fact | None:
+        plan = recipe.plan
+        weights = plan.weights(self.domain) if plan else self.lp.matrix.snap(recipe.weights)
+        return split_cut(self.domain, weights, self.whole, separator.sides(recipe).tolist())

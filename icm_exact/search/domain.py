@@ -123,24 +123,30 @@ class Domain:
 
     def combine(self, target: Terms, rows: Mapping[int, mpq]) -> Combination | None:
         """The lower bound on target · x that weights on rows give; `None` if a bound is missing."""
+        return self.support(self.balance(target, rows))
+
+    def balance(self, target: Terms, rows: Mapping[int, mpq]) -> dict[int, mpq]:
+        """The rows' weights, and those on variables that make the sum the target. None is zero."""
         rest = dict(target)
         forms, get = self.forms, rest.get
         for slot, weight in rows.items():
             for j, a in forms[slot]:
                 rest[j] = get(j, ZERO) - weight * a
         rest.update(rows)
-        value, premises, weights = ZERO, [], []
+        return {slot: weight for slot, weight in rest.items() if weight}
+
+    def support(self, weights: Mapping[int, mpq]) -> Combination | None:
+        """The sum of the sides that the weights' signs call for."""
+        value, premises = ZERO, []
         lower, upper = self.lower, self.upper
-        for slot, weight in rest.items():
-            if weight:
-                fact = lower[slot] if weight > ZERO else upper[slot]
-                if fact is None:
-                    return None
-                if fact.value:
-                    value += weight * fact.value
-                premises.append(fact)
-                weights.append(weight)
-        return Combination(value, premises, weights)
+        for slot, weight in weights.items():
+            fact = lower[slot] if weight > ZERO else upper[slot]
+            if fact is None:
+                return None
+            if fact.value:
+                value += weight * fact.value
+            premises.append(fact)
+        return Combination(value, premises, list(weights.values()))
 
 
 def _double(fact: Fact) -> float:

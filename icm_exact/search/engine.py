@@ -1,6 +1,5 @@
 """One tree search in exact arithmetic alone. `guided` makes it fast."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,8 +17,8 @@ from icm_exact.search.lattice import Lattice
 from icm_exact.search.propagation import Propagator
 from icm_exact.search.tree import Node, Origin, Tree
 
-PLUNGE = 0.5
-"""The search stays where it is while the bound there is in this lower share of the gap."""
+JUMP = 30
+"""Nodes between jumps to the open node with the lowest bound."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +43,7 @@ class Search:
         self.costs = PseudoCosts(len(task.domain.forms))
         self.visits = 0
         self._tight = tight
+        self._diving, self._next_jump = False, 0
 
     def step(self) -> None:
         """Close or split one node. `OutOfTime` leaves it open and the tree sound."""
@@ -57,6 +57,7 @@ class Search:
             split = self.examine(node)
         if self.has_enough:
             return
+        self._diving = split is not None
         if split is not None:
             self._branch(node, *split)
         elif self.is_closed(node):
@@ -72,15 +73,12 @@ class Search:
         return self.domain.conflict is not None or self.goal.closes(node.dual.value)
 
     def _select(self) -> Node:
-        """Depth first while that looks sensible, since it keeps the LP warm and few nodes open."""
-        newest, lowest = self.tree.newest(), self.tree.lowest()
-        if self.goal.closes(newest.dual.value) or newest.dual.value <= lowest.dual.value:
+        """Depth first keeps the LP warm and few nodes open; a jump now and then lifts the bound."""
+        newest = self.tree.newest()
+        if self._diving or self.visits < self._next_jump or self.goal.closes(newest.dual.value):
             return newest
-        if self.goal.bar == math.inf:
-            return newest if self.tree.is_next_door(newest) else lowest
-        least = approximate(lowest.dual.value)
-        inside = approximate(newest.dual.value) - least <= PLUNGE * (self.goal.bar - least)
-        return newest if inside or self.tree.is_next_door(newest) else lowest
+        self._next_jump = self.visits + (JUMP if self.goal.point else 1)
+        return self.tree.lowest()
 
     def propagate(self, node: Node) -> None:
         if node.changes and (slot := node.changes[0][0]) < self.domain.n:

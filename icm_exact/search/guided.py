@@ -15,8 +15,9 @@ from icm_exact.search.matrix import Matrix, Safe, Screen
 from icm_exact.search.tree import Node, Tree
 
 PROPAGATION_ROUNDS = 3
-MIP_AT = 1
-RC = 0
+FIRST_ASK, ASK_AGAIN = 150, 16
+"""HiGHS's MIP solver is asked for a point at this node, then each time the tree grows so much."""
+FIXING_DEPTH = 8
 WHOLE = 1e-6
 CLOSE = 1e-9
 AUDIT_DEPTH = 8
@@ -28,7 +29,7 @@ class GuidedSearch(Search):
         super().__init__(task, tree, None)
         self.matrix = Matrix(task.domain, task.goal.cost)
         self.lp = FloatLP(self.matrix, task.deadline)
-        self._asked = False
+        self._next_ask = FIRST_ASK
         self.screen = Screen(self.matrix)
         self.slots = np.array(task.slots, dtype=np.intp)
         self._splits_rows = max(task.slots, default=0) >= task.domain.n
@@ -63,17 +64,18 @@ class GuidedSearch(Search):
                 return None
         values = self._values(guess.x)
         fractional = np.abs(values - np.rint(values)) > WHOLE
-        if self.visits >= MIP_AT and not self._asked and fractional.any():
-            self._asked = True
-            self._round(propose_point(self.goal, self.deadline))
+        if self.visits >= self._next_ask and fractional.any():
+            nodes = 1 + (self._next_ask - FIRST_ASK) // 10
+            self._next_ask *= ASK_AGAIN
+            self._round(propose_point(self.goal, nodes, self.deadline))
         elif not fractional.any() and self.task.lattice is None and not self._ties(guess):
             self._round(guess.x)
         if self.is_closed(node) or self.has_enough:
             return None
         if not fractional.any() or self._ties(guess) or self._is_due_for_audit(node, guess):
-            self.improve(node, self._snapped(guess.weights))
+            self.improve(node, self._snapped())
             return None if self.is_closed(node) else self.examine_exactly(node, self.lp.tight())
-        if safe is not None and (node.parent is None or RC):
+        if safe is not None and node.depth <= FIXING_DEPTH:
             self._fix(safe)
         probe = partial(self._probe, guess.value)
         split = self.costs.choose(self.slots[fractional], values[fractional], probe)
@@ -97,8 +99,10 @@ class GuidedSearch(Search):
         unproved = node.dual.value < guess.value - 1e-4 * (1 + abs(guess.value))
         return unproved and node.depth % AUDIT_DEPTH == 0
 
-    def _snapped(self, weights: Floats) -> Dual:
-        """What the weights prove when read as short fractions, which ties often need."""
+    def _snapped(self) -> Dual:
+        """What the last weights prove when read as short fractions, which ties often need."""
+        if (weights := self.lp.plain_weights()) is None:
+            return NO_BOUND
         exact = self.matrix.snap(weights)
         found = self.domain.combine(self.goal.cost, exact)
         return NO_BOUND if found is None else Dual(found.value, exact)
@@ -133,19 +137,19 @@ class GuidedSearch(Search):
         domain, goal, j = self.domain, self.goal, self.integers
         if goal.bar == math.inf:
             return
-        gap = goal.bar - float(safe.dual.value)
+        gap = max(goal.bar - float(safe.dual.value), 0.0)
         slopes = np.abs(safe.reduced[j]) - safe.error[j]
         widths = np.minimum(domain.high[j] - domain.low[j], 1e9)
-        for k in (slopes * widths > max(gap, 0.0)).nonzero()[0].tolist():
+        for k in (slopes * widths > gap).nonzero()[0].tolist():
             slot, slope = int(j[k]), float(slopes[k])
             rising = bool(safe.reduced[slot] > 0)
             base = domain.lower[slot] if rising else domain.upper[slot]
-            reach = max(math.floor(gap / slope), 0)
-            bound = mpq(safe.dual.value) + mpq(slope) * (reach + 1)
-            if base is None or not goal.closes(bound):
+            if base is None:
                 continue
-            last = int(base.value) + (reach if rising else -reach)
-            if domain.splits(slot, last if rising else last - 1):
+            sign = 1 if rising else -1
+            last = int(base.value) + sign * math.floor(gap / slope)
+            bound = mpq(safe.dual.value) + mpq(slope) * sign * (last + sign - base.value)
+            if goal.closes(bound) and domain.splits(slot, last if rising else last - 1):
                 fact = domain.assume(slot, rising, last)
                 fact.escape = Dual(bound, safe.dual.weights)
                 domain.tighten(slot, fact)

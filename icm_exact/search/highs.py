@@ -10,13 +10,12 @@ import numpy as np
 from icm_core.deadline import Deadline
 from icm_exact.search.domain import Domain
 from icm_exact.search.exact_lp import Side
-from icm_exact.search.facts import Floats
+from icm_exact.search.facts import Floats, Indices
 from icm_exact.search.goal import Goal
 from icm_exact.search.matrix import Matrix
 
 NUDGE = 2.0**-27
 """Taken off the cost of a variable with one bound, so that its reduced cost has a sure sign."""
-MIP_NODES = 1
 _STATUS = highspy.HighsModelStatus
 _BASIS = highspy.HighsBasisStatus
 
@@ -114,8 +113,7 @@ class FloatLP:
 
     def tableau_weights(self, slots: Sequence[int]) -> Iterator[Floats]:
         """For each basic slot, the weights on rows that cancel all the other basic slots."""
-        status, basics = self._highs.getBasicVariables()
-        if status != highspy.HighsStatus.kOk:
+        if (basics := self._basics()) is None:
             return
         n = self.matrix.n
         places = {k if k >= 0 else n - 1 - k: i for i, k in enumerate(basics.tolist())}
@@ -124,6 +122,21 @@ class FloatLP:
                 status, weights = self._highs.getBasisInverseRow(places[slot])
                 if status == highspy.HighsStatus.kOk and np.abs(weights).max() < 1e9:
                     yield weights
+
+    def plain_weights(self) -> Floats | None:
+        """The last basis's weights for the true cost, without the nudge."""
+        if (basics := self._basics()) is None:
+            return None
+        costs = np.where(basics >= 0, self.matrix.cost[np.maximum(basics, 0)], 0.0)
+        status, weights = self._highs.getBasisTransposeSolve(costs)
+        return weights if status == highspy.HighsStatus.kOk else None
+
+    def _basics(self) -> Indices | None:
+        """The basic variables, with −1 − i for row i. With no entries HiGHS factors nothing."""
+        if self._highs is None or not self._highs.getNumNz():
+            return None
+        status, basics = self._highs.getBasicVariables()
+        return basics if status == highspy.HighsStatus.kOk else None
 
     def tight(self) -> list[Side] | None:
         """The sides that the last basis holds tight."""
@@ -134,22 +147,29 @@ class FloatLP:
         return [(slot, status == upper) for slot, status in statuses if status != basic]
 
 
-def propose_point(goal: Goal, deadline: Deadline) -> Floats | None:
+def propose_point(goal: Goal, nodes: int, deadline: Deadline) -> Floats | None:
     """The best point of a short run of HiGHS's own MIP solver. Its bounds are never read."""
     matrix = Matrix(Domain(goal.problem), goal.cost)
     highs = _load(matrix, matrix.cost, integer=True)
     if highs is None:
         return None
-    highs.setOptionValue("mip_max_nodes", MIP_NODES)
+    highs.setOptionValue("mip_max_nodes", nodes)
     highs.setOptionValue("mip_rel_gap", 0.0)
     highs.setOptionValue("time_limit", deadline.remaining / 2)
+    raised: list[BaseException] = []
 
     def poll(event: Any) -> None:
-        if not deadline.remaining:
+        try:
+            deadline.check()
+        except BaseException as error:  # it must not unwind through HiGHS
+            raised.append(error)
+        if raised:
             event.interrupt()
 
     highs.cbMipInterrupt.subscribe(poll)
     highs.run()
+    if raised:
+        raise raised[0]
     solution = highs.getSolution()
     x = np.array(solution.col_value)
     return x if solution.value_valid and np.isfinite(x).all() else None

@@ -12,7 +12,7 @@ from icm_exact.search.facts import Dual, Floats, nearby_fraction
 
 ROUNDING = 2.0**-50
 """Eight times the unit roundoff: four times what one conversion or operation can lose."""
-UNDERFLOW = 1e-200
+UNDERFLOW = 1e-150
 """More than all underflows together can lose, as every factor is below `HUGE`."""
 WEIGHT_BITS = 42
 _LARGEST, _SMALLEST = mpq(HUGE), 1 / mpq(HUGE)

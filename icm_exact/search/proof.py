@@ -22,29 +22,45 @@ class Claim(NamedTuple):
     value: Value
 
 
+class _Spelt(NamedTuple):
+    """A dual's exact weights, and its reason with blanks for the lines of the facts in use."""
+
+    source: object
+    weights: dict[int, mpq]
+    template: str
+
+
 class Proof:
     """The derivations of one certificate."""
 
     def __init__(self, body: Body, domain: Domain, goal: Goal) -> None:
         self.body, self.domain, self.goal = body, domain, goal
         self._sense = "G" if goal.scale > 0 else "L"
+        self._last: _Spelt | None = None
+        """Kept because all the reduced-cost splits of a node rest on one dual."""
         self._equalities = {fact.line for sense, fact in domain.given if sense == "E"}
 
     def bound(self, dual: Dual) -> Claim:
         """Write what the dual proves in the current domain, recomputed in exact arithmetic."""
         empty = dual.value == math.inf
-        found = self.domain.combine(() if empty else self.goal.cost, self._exact(dual))
+        if self._last is None or self._last.source is not dual.weights:
+            self._last = self._spell(dual, empty)
+        _, weights, template = self._last
+        found = self.domain.support(weights)
         if found is None or not (found.value > 0 if empty else found.value >= dual.value):
             raise SoundnessError("a bound that closed a node does not hold in exact arithmetic")
-        if empty:
-            return self.conflict(Fact((), False, found.value, Rule.SUM, *found[1:]))
-        for fact in found.premises:
-            if fact.line == UNWRITTEN:
-                self._write(fact)
+        uses = [
+            fact.line if fact.line != UNWRITTEN else self._write(fact) for fact in found.premises
+        ]
+        value = math.inf if empty else min(dual.value, self.goal.cutoff)
+        return Claim(self.body.add(self._statement(value), template % tuple(uses), uses), value)
+
+    def _spell(self, dual: Dual, empty: bool) -> _Spelt:
+        weights = self.domain.balance(() if empty else self.goal.cost, self._exact(dual))
         scale = self.goal.scale
-        weights = found.weights if scale == 1 else [w * scale for w in found.weights]
-        value = min(dual.value, self.goal.cutoff)
-        return Claim(self._sum(self._statement(value), Rule.SUM, found.premises, weights), value)
+        values = weights.values() if empty or scale == 1 else [w * scale for w in weights.values()]
+        template = " %d ".join([f"lin {len(weights)}", *map(str, values)])
+        return _Spelt(dual.weights, weights, template)
 
     def conflict(self, fact: Fact) -> Claim:
         return Claim(self._write(fact), math.inf)
@@ -118,8 +134,8 @@ class Proof:
 
     def _sum(self, text: str, rule: Rule, premises: Sequence[Fact], weights: Sequence[mpq]) -> int:
         uses = [fact.line for fact in premises]
-        pairs = [f"{line} {weight!s}" for line, weight in zip(uses, weights, strict=True)]
-        return self.body.add(text, " ".join([rule, str(len(uses)), *pairs]), uses)
+        template = " %d ".join([f"{rule} {len(uses)}", *map(str, weights)])
+        return self.body.add(text, template % tuple(uses), uses)
 
 
 def _text(fact: Fact) -> str:

@@ -11,9 +11,8 @@ from icm_core.deadline import OutOfTime
 from icm_core.problem import Problem, Terms
 from icm_core.result import Stop
 from icm_exact.search import exact_lp
-from icm_exact.search.branching import equal_cost_totals
 from icm_exact.search.clock import Clock
-from icm_exact.search.cutting import add_cuts
+from icm_exact.search.cutting import Cutter
 from icm_exact.search.domain import Domain
 from icm_exact.search.engine import Search, Task
 from icm_exact.search.facts import NO_BOUND, ZERO, Dual, Value
@@ -23,6 +22,7 @@ from icm_exact.search.lattice import Lattice, analyse, whole_direction
 from icm_exact.search.matrix import fits_doubles
 from icm_exact.search.proof import Proof
 from icm_exact.search.propagation import Propagator, find_crossed_sides, round_sides
+from icm_exact.search.shortcuts import equal_cost_totals, equation_coordinates
 from icm_exact.search.tree import Tree
 
 Progress = Callable[[int, mpq | None, mpq | None], object]
@@ -57,6 +57,8 @@ class Run:
         self._node_limit = math.inf if node_limit is None else node_limit
         self._progress, self._first_only = progress, first_only
         self._next_report = 0.0
+        if progress is not None:
+            clock.on_check = self._report
         self._root = NO_BOUND
         self._tight: list[exact_lp.Side] | None = None
         self._tree: Tree | None = None
@@ -151,24 +153,22 @@ class Run:
         return Task(self.domain, goal, propagator, self.clock, slots, lattice, first_only)
 
     def _search(self, task: Task, root: Dual) -> None:
-        domain = self.domain
-        small = len(domain.forms) <= SMALL_SLOTS
-        if small or not fits_doubles(domain, task.goal.cost):
-            search = Search(task, self._plant(root), self._tight)
-            if self._visit(search, SMALL_NODES):
+        domain, goal = self.domain, task.goal
+        if len(domain.forms) <= SMALL_SLOTS or domain.conflict or not self._node_limit:
+            if self._visit(Search(task, self._plant(root), self._tight), SMALL_NODES):
                 return
-            if not fits_doubles(domain, task.goal.cost):
-                self._visit(search, math.inf)
-                return
-        self._uproot()
-        if domain.conflict is None and not task.first_only:
-            totals = equal_cost_totals(task.goal.cost, task.slots)
-            task = replace(task, slots=task.slots + list(map(domain.add_row, totals)))
-            add_cuts(domain, task.goal, self.clock)
+            self._uproot()
+        slots = set(task.slots)
+        forms = equal_cost_totals(goal.cost, slots) + equation_coordinates(domain, slots)
+        task = replace(task, slots=[*map(domain.add_row, forms), *task.slots])
+        if not fits_doubles(domain, goal.cost):
+            self._visit(Search(task, self._plant(root), self._tight), math.inf)
+            return
+        if not task.first_only:
+            Cutter(domain, goal, self.clock).run()
         self._visit(GuidedSearch(task, self._plant(root)), math.inf)
 
     def _plant(self, root: Dual) -> Tree:
-        self._uproot()
         self._tree = Tree(self.domain, self.proof, root)
         return self._tree
 
@@ -180,12 +180,11 @@ class Run:
     def _visit(self, search: Search, budget: float) -> bool:
         """Whether the search ended within the budget."""
         while len(search.tree) and not search.has_enough:
-            if search.visits >= budget:
-                return False
-            self._report()
             self.clock.check()
             if self.nodes >= self._node_limit:
                 raise _OutOfNodes
+            if search.visits >= budget:
+                return False
             self.nodes += 1
             search.step()
         return True

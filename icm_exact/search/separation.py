@@ -1,24 +1,18 @@
-"""Looks, in doubles, for weights on rows whose rounding would cut a point off. Proves nothing."""
+"""Recipes for cuts, and a guess in doubles at what each is worth. Proves nothing."""
 
-import itertools
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
+from numpy.typing import NDArray
 
 from icm_exact.search.domain import Domain
-from icm_exact.search.facts import ONE, ZERO, Floats
+from icm_exact.search.facts import ONE, ZERO, Floats, Indices
 from icm_exact.search.matrix import Matrix
 
-AGGREGATIONS = 5
 AWAY = 0.01
 """How far from whole a right-hand side must be for its rounding to be stable."""
-TINY = 1e-7
-
-_Identity = dict[int, float]
-"""Σ coefficient · slot = 0."""
 
 
 class Plan(NamedTuple):
@@ -54,6 +48,7 @@ class Estimate(NamedTuple):
     """The cut that a recipe should give: its unit normal, and how far it lies from the point."""
 
     depth: float
+    columns: Indices
     normal: Floats
     recipe: Recipe
 
@@ -67,30 +62,19 @@ class Separator:
         self.values = values = np.concatenate((x, matrix.times(x)))
         self.upper = high - values < values - low
         self._whole, self._fixed = np.array(whole), low == high
-        near = np.where(self.upper, high, low)
-        near = np.where(np.isinf(near), 0.0, near)
-        self._near, self._width = near.tolist(), (high - low).tolist()
-        self._sign = np.where(self.upper, -1.0, 1.0).tolist()
-        self._gap = np.minimum(high - values, values - low).clip(0.0, 1e9).tolist()
-        columns, entries, starts = matrix.column.tolist(), matrix.entry.tolist(), matrix.starts
-        self._rows = {
-            matrix.n + i: dict(zip(columns[start:end], entries[start:end], strict=True))
-            for i, (start, end) in enumerate(itertools.pairwise(starts.tolist()))
-        }
-        self._switch: dict[int, int] = {}
-        """For a real variable, a row like x ≤ 9 z that is at least as near as its own bounds."""
-        self._room = self._gap[: matrix.n]
-        self._tight_rows: dict[int, list[int]] = {}
-        self._starts: list[int] = []
+
+    def sides(self, recipe: Recipe) -> NDArray[np.bool_]:
+        """Whether each slot is to be measured from its upper side."""
+        upper: NDArray[np.bool_] = self.upper.copy()
+        upper[list(recipe.flipped)] ^= True
+        return upper
 
     def estimate(self, recipe: Recipe) -> Estimate | None:
         """What `split_cut` would make of the recipe."""
         matrix, n = self.matrix, self.matrix.n
         g = np.concatenate((matrix.combine(recipe.weights), -recipe.weights))
         slots = (np.abs(g) > 1e-11).nonzero()[0]
-        upper = self.upper.copy()
-        upper[list(recipe.flipped)] ^= True
-        g, upper = g[slots], upper[slots]
+        g, upper = g[slots], self.sides(recipe)[slots]
         side = np.where(upper, matrix.domain.high[slots], matrix.domain.low[slots])
         free = np.isinf(side)
         side[free] = 0.0
@@ -105,147 +89,7 @@ class Separator:
         violation = f0 * (1 - f0) - cut[slots] @ (self.values[slots] - side)
         normal = (cut[:n] + matrix.combine(cut[n:])) * ~self._fixed[:n]
         norm = math.sqrt(normal @ normal)
-        if violation < 1e-5 or norm < 1e-9:
+        if violation < 1e-5 * max(norm, 1.0) or norm < 1e-9:
             return None
-        return Estimate(float(violation) / norm, normal / norm, recipe)
-
-    def aggregated(self, model_rows: int) -> Iterator[Recipe]:
-        """Marchand and Wolsey's heuristic: add up rows to lose real variables, then round."""
-        self._survey(model_rows)
-        for start in self._starts:
-            identity: _Identity = {**self._rows[start], start: -1.0}
-            steps: list[tuple[int, int]] = []
-            while (recipe := self._round(identity, start, steps)) is None:
-                if len(steps) == AGGREGATIONS or (step := self._next_step(identity)) is None:
-                    break
-                self._eliminate(identity, *step)
-                steps.append(step)
-            if recipe is not None:
-                yield recipe
-
-    def _survey(self, model_rows: int) -> None:
-        n, gap, whole = self.matrix.n, self._gap, self.whole
-        for slot in range(n, n + model_rows):
-            row = self._rows[slot]
-            reals = [j for j in row if not whole[j]]
-            if len(row) == 2 and len(reals) == 1:
-                (j,) = reals
-                if (room := gap[slot] / abs(row[j])) <= self._room[j] + TINY:
-                    self._switch[j], self._room[j] = slot, room
-            elif gap[slot] < TINY:
-                for j in reals:
-                    self._tight_rows.setdefault(j, []).append(slot)
-        switches = set(self._switch.values())
-        self._starts = [
-            slot
-            for slot in range(n, n + model_rows)
-            if slot not in switches
-            and gap[slot] < 0.5 * self.matrix.largest[slot - n]
-            and any(gap[j] > TINY for j in self._rows[slot])
-        ]
-
-    def _eliminate(self, identity: _Identity, j: int, slot: int) -> None:
-        row = self._rows[slot]
-        factor = identity[j] / row[j]
-        for k, a in row.items():
-            identity[k] = identity.get(k, 0.0) - factor * a
-        identity[slot] = identity.get(slot, 0.0) + factor
-        del identity[j]
-
-    def _next_step(self, identity: _Identity) -> tuple[int, int] | None:
-        """The real variable that is farthest from its bounds, and a short row that has it."""
-        loose = [
-            (self._room[j], j)
-            for j, g in identity.items()
-            if j in self._tight_rows and self._room[j] > TINY and abs(g) > TINY
-        ]
-        for _, j in sorted(loose, reverse=True):
-            if rows := [slot for slot in self._tight_rows[j] if slot not in identity]:
-                return j, min(rows, key=lambda slot: len(self._rows[slot]))
-        return None
-
-    def _round(
-        self, aggregate: _Identity, start: int, steps: list[tuple[int, int]]
-    ) -> Recipe | None:
-        identity = dict(aggregate)
-        switches = [(j, self._switch[j]) for j in aggregate if j in self._switch]
-        for j, slot in switches:
-            self._eliminate(identity, j, slot)
-        row = _MixedRow()
-        near, sign, gap, width, whole = self._near, self._sign, self._gap, self._width, self.whole
-        for k, g in identity.items():
-            row.rhs -= g * near[k]
-            if not width[k] or -TINY < g < TINY:
-                continue
-            a = g * sign[k]
-            if not whole[k]:
-                row.real[a < 0] += abs(a) * gap[k]
-                row.real_norm[a < 0] += a * a
-            elif gap[k] > TINY:
-                row.inside.append((a, gap[k], k))
-            else:
-                row.resting.append((abs(a), a, k))
-        if (best := row.best(width)) is None:
-            return None
-        slot, size, flipped = best
-        divisor = abs(identity[slot]) / size
-        weights, n = np.zeros(self.matrix.m), self.matrix.n
-        for k, g in identity.items():
-            if k >= n:
-                weights[k - n] = -g / divisor
-        return Recipe(weights, flipped, Plan(start, steps + switches, (slot, size)))
-
-
-class _MixedRow:
-    """Σ a · t = rhs over distances t from a side. Real terms are summed by sign: +, then −."""
-
-    def __init__(self) -> None:
-        self.rhs = 0.0
-        self.real, self.real_norm = [0.0, 0.0], [0.0, 0.0]
-        self.inside: list[tuple[float, float, int]] = []
-        self.resting: list[tuple[float, float, int]] = []
-
-    def best(self, width: list[float]) -> tuple[int, int, tuple[int, ...]] | None:
-        """The divisor, as in `Plan`, and the flips that cut deepest."""
-        inside = self.inside
-        if not inside:
-            return None
-        divisors = {abs(a): k for a, _, k in inside[:8]}
-        if self.resting:
-            largest, _, k = max(self.resting)
-            divisors[largest] = k
-        depth, divisor = max([(self._depth(d), d) for d in divisors])
-        slot, size = divisors[divisor], 1
-        if depth > 0:
-            depth, size = max([(depth, 1)] + [(self._depth(divisor / q), q) for q in (2, 4, 8)])
-            divisor /= size
-        flipped = []
-        for place, (a, t, k) in enumerate(inside[:12]):
-            if width[k] < 1e6:
-                rhs = self.rhs
-                inside[place], self.rhs = (-a, width[k] - t, k), rhs - a * width[k]
-                if (better := self._depth(divisor)) > depth + TINY:
-                    depth = better
-                    flipped.append(k)
-                else:
-                    inside[place], self.rhs = (a, t, k), rhs
-        return (slot, size, tuple(flipped)) if depth > 0 else None
-
-    def _depth(self, divisor: float) -> float:
-        f0 = self.rhs / divisor % 1
-        if not AWAY < f0 < 1 - AWAY:
-            return 0.0
-        f1 = 1 - f0
-        violation = f0 * f1 - (f1 * self.real[0] + f0 * self.real[1]) / divisor
-        norm = (f1 * f1 * self.real_norm[0] + f0 * f0 * self.real_norm[1]) / divisor**2
-        for a, t, _ in self.inside:
-            f = a / divisor % 1
-            weight = f * f1 if f <= f0 else (1 - f) * f0
-            violation -= weight * t
-            norm += weight * weight
-        if violation < 1e-4:
-            return 0.0
-        for _, a, _ in self.resting:
-            f = a / divisor % 1
-            norm += (f * f1 if f <= f0 else (1 - f) * f0) ** 2
-        return violation / math.sqrt(norm + 1e-12)
+        columns = (np.abs(normal) > 1e-9 * norm).nonzero()[0]
+        return Estimate(float(violation) / norm, columns, normal[columns] / norm, recipe)

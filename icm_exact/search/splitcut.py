@@ -6,7 +6,7 @@ P ≤ β and from P ≥ β + 1. Its right-hand side is not taken from a formula:
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from gmpy2 import mpq
 
@@ -22,12 +22,12 @@ EXACT_BITS = 64
 
 
 def split_cut(
-    domain: Domain, weights: Mapping[int, mpq], whole: Sequence[bool], upper: Callable[[int], bool]
+    domain: Domain, weights: Mapping[int, mpq], whole: Sequence[bool], upper: Sequence[bool]
 ) -> Fact | None:
     """The cut from weighted rows, with each slot measured from the side that `upper` names."""
     identity = _expand(domain, weights)
     identity.update({slot: -weight for slot, weight in weights.items()})
-    sides = {k: (domain.upper if upper(k) else domain.lower)[k] for k, g in identity.items() if g}
+    sides = {k: (domain.upper if upper[k] else domain.lower)[k] for k, g in identity.items() if g}
     f0 = -sum([identity[k] * side.value for k, side in sides.items() if side], ZERO) % 1
     if not f0:
         return None

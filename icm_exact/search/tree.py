@@ -71,10 +71,6 @@ class Tree:
         """The least bound of the open nodes."""
         return self.lowest().dual.value if self._open else math.inf
 
-    def is_next_door(self, node: Node) -> bool:
-        """Whether the node's parent is the deepest node still being worked on."""
-        return bool(self._path) and node.parent is self._path[-1][0]
-
     def enter(self, node: Node) -> None:
         """Move the domain to an open node, which stays open until it is split or closed."""
         path, domain = self._path, self.domain
