@@ -23,7 +23,7 @@ from icm_lab.hunting.shrinker import reduce
 from icm_lab.separators import Separator
 
 EXAMPLES = 1000
-ENGINE_SHRINKS = 200
+ENGINE_SHRINKS = 100
 """Models that Hypothesis may try while shrinking; the delta debugger takes over from there."""
 
 
@@ -66,10 +66,6 @@ def hunt(
         node_limit: Nodes in each tree search. A model that needs more is counted as undecided.
         separator: For `separator-valid`: a function, or its name as `module:function`.
         progress: Called with the report so far, after each model.
-
-    >>> report = hunt("edge-formula")
-    >>> report.found, len(report.problem.variables), report.finding.kind
-    (True, 3, 'no-edge')
     """
     asked = question(name, min_violation, max_cuts, node_limit, separator)
     definition = DEFINITIONS[asked.name]

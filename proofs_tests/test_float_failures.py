@@ -1,0 +1,73 @@
+"""The worst float failures that hunts have found.
+
+Which models fail depends on the BLAS kernel. So the recorded cuts are checked as they stand, by
+brute force, and the live twin is only asked to fail on some model of a family.
+"""
+
+import json
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+
+from icm_core import Row, read
+from icm_lab.families import generate
+from icm_lab.hunting import check
+from proofs_tests import oracle
+from proofs_tests.support import EXAMPLES
+from proofs_tests.test_hunt_properties import removal, vector
+
+
+def recorded(name):
+    stem = EXAMPLES / "float-failures" / name
+    return read(stem.with_suffix(".lp")), json.loads(stem.with_suffix(".json").read_text())
+
+
+def assert_removes_a_feasible_point(problem, witness, distance):
+    point = vector(problem, witness["point"])
+    assert oracle.is_feasible(problem, point)
+    assert removal(problem, witness["cut"], point) == pytest.approx(distance, rel=0.005)
+
+
+def assert_loses_the_optimum(problem, witness):
+    status, optimum = oracle.optimum(problem)
+    assert (status, optimum) == ("optimal", Fraction(witness["optimum"]))
+    cuts = [
+        Row(f"cut{k}", enumerate(vector(problem, cut["coefficients"])), lower=cut["rhs"])
+        for k, cut in enumerate(witness["cuts"])
+    ]
+    status, left = oracle.optimum(replace(problem, rows=(*problem.rows, *cuts)))
+    assert status == "infeasible" or problem.sense.sign * (optimum - left) > 0
+
+
+@pytest.mark.parametrize(
+    ("name", "distance"),
+    [
+        ("badly-scaled/float-cut-valid", 1770),
+        ("plain/float-cut-valid", 2.12),
+        ("badly-scaled/float-keeps-optimum", 24.0),
+        ("big-m/float-keeps-optimum", 0.138),
+    ],
+)
+def test_a_recorded_failure_is_as_large_as_the_manual_says(name, distance):
+    problem, record = recorded(name)
+    assert_removes_a_feasible_point(problem, record["witness"], distance)
+    if record["kind"] == "lost-optimum":
+        assert_loses_the_optimum(problem, record["witness"])
+
+
+def test_the_big_m_failure_is_a_cut_that_faces_the_wrong_way():
+    problem, record = recorded("big-m/float-keeps-optimum")
+    second, third = (vector(problem, cut["coefficients"]) for cut in record["witness"]["cuts"][1:])
+    assert [float(-a) for a in third] == pytest.approx(list(map(float, second)), rel=1e-9)
+
+
+@pytest.mark.parametrize("name", ["float-cut-valid", "float-keeps-optimum"])
+def test_the_float_twin_fails_beyond_a_solvers_tolerance_on_any_machine(name):
+    problems = (generate("badly-scaled", seed, max_variables=4) for seed in range(500))
+    outcomes = ((problem, check(name, problem, min_violation=1e-6)) for problem in problems)
+    problem, finding = next((p, outcome.finding) for p, outcome in outcomes if outcome.finding)
+    assert finding.distance > 1e-6
+    assert_removes_a_feasible_point(problem, finding.witness, finding.distance)
+    if finding.kind == "lost-optimum":
+        assert_loses_the_optimum(problem, finding.witness)
