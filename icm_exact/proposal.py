@@ -103,7 +103,7 @@ def propose(rows: Sequence[Inequality], cost: Sequence[mpq], deadline: Deadline)
             tight.append(upper_row[j] if state == at_upper else lower_row[j])
     conflict = []
     if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible and general:
-        ray = np.array(highs.getDualRay()[2])
+        ray = np.array(highs.getDualRay()[2])  # type: ignore[attr-defined]
         noise = 1e-9 * np.abs(ray).max()
         weights = np.repeat(ray, np.diff([*starts, len(columns)])) * entries
         total = np.bincount(columns, weights, n)

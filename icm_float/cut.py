@@ -35,10 +35,9 @@ def slack_form(cone: Cone, t: Array) -> tuple[Array, float]:
     return finite(weights @ cone.normals), float(1 + weights @ cone.rhs)
 
 
-def highest_edge(points: Array, t: Array, c: Array, tolerances: Tolerances) -> int | None:
-    """The k of (2.9), the first on a tie. A point at 1/ε₀ is at infinity, and no vertex."""
-    stopped = np.flatnonzero(t < tolerances.infinity)
-    return int(stopped[(points @ c)[stopped].argmax()]) if len(stopped) else None
+def highest_edge(points: Array, c: Array) -> int:
+    """The k of (2.9), the first on a tie."""
+    return int((points @ c).argmax())
 
 
 def meets_origin(a: Array, beta: float, vertex: Array, tolerances: Tolerances) -> bool:

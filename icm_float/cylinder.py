@@ -51,14 +51,21 @@ def row_steps(
 
 
 def steps(
-    t_c: Array, t_b: Array, first: Indices, labels: Sequence[str], tolerances: Tolerances
+    cone: Cone,
+    t_c: Array,
+    t_b: Array,
+    first: Indices,
+    labels: Sequence[str],
+    tolerances: Tolerances,
 ) -> tuple[Array, list[str]]:
-    """t = min(t_c, t_b) of (2.7), at most 1/ε₀, and what limited each."""
-    t = np.minimum(np.minimum(t_c, t_b), tolerances.infinity)
+    """t = min(t_c, t_b) of (2.7), and what limited each. A walk past 1/ε₀ counts as endless."""
+    t = np.minimum(t_c, t_b)
+    endless = t >= tolerances.infinity / np.sqrt(np.einsum("ij,ij->i", cone.edges, cone.edges))
+    t[endless] = np.minimum(t[endless], tolerances.infinity)
     limits = [
         "none" if unstopped else labels[i] if by_row else "cylinder"
         for unstopped, by_row, i in zip(
-            (t >= tolerances.infinity).tolist(), (t_b <= t_c).tolist(), first.tolist(), strict=True
+            endless.tolist(), (t_b <= t_c).tolist(), first.tolist(), strict=True
         )
     ]
     return t, limits

@@ -64,10 +64,18 @@ class _Method:
         self.run, self.problem = run, run.problem
         self.row_steps, self.tolerances = row_steps, tolerances
         self.tried: set[bytes] = set()
-        self.vertex: Array = np.empty(0)
-        # Step 7's row removes feasible points on purpose, so it stays apart from the cuts. It
-        # cannot move the highest vertex, and only limits t_b.
-        self.best: Array | None = None
+        # The run's vertices and incumbents in the kept variables. Each is listed here first and
+        # counts once the run has it, so that Ctrl-C cannot part the two.
+        self.vertices: list[Array] = []
+        self.points: list[Array] = []
+
+    @property
+    def best(self) -> Array | None:
+        """x^H. Its row, Step 7's, removes feasible points on purpose, so it is not among the cuts.
+
+        That row cannot move the highest vertex, and only limits t_b.
+        """
+        return self.points[len(self.run.incumbents) - 1] if self.run.incumbents else None
 
     def guarded_steps(self) -> Stop:
         try:
@@ -123,8 +131,8 @@ class _Method:
             # Step 5
             cone = self.find_cone(outcome)
             # Step 8
-            points, t = self.make_cut(outcome, cone, radius)
-            after, by_theorem_2 = self.advance(outcome, points, t)
+            points = self.make_cut(outcome, cone, radius)
+            after, by_theorem_2 = self.advance(outcome, points)
             if isinstance(after, Vertex) and self.unmoved(outcome, after):
                 run.event(EventKind.SAME_VERTEX, "the cut is too shallow to move the vertex")
                 return Stop.STALLED
@@ -134,7 +142,8 @@ class _Method:
         """c · (x* − x^H) / ‖c‖ of Step 3."""
         if self.best is None:
             return math.inf
-        return float(self.model.c @ (self.vertex - self.best)) / self.norm if self.norm else 0.0
+        vertex = self.vertices[len(self.run.iterations) - 1]
+        return float(self.model.c @ (vertex - self.best)) / self.norm if self.norm else 0.0
 
     def gap_closed(self) -> bool:
         return abs(self.gap()) <= self.tolerances.epsilon0
@@ -185,10 +194,8 @@ class _Method:
             squared_radius=r_squared,
             by_theorem_2=by_theorem_2,
         )
-        try:
-            self.run.begin(iteration)
-        finally:  # Ctrl-C in a progress callback must not part the vertex from its record
-            self.vertex = outcome.x
+        self.vertices.append(outcome.x)
+        self.run.begin(iteration)
         return iteration.radius
 
     def admit(self, z: Array) -> bool:
@@ -230,8 +237,8 @@ class _Method:
         gain = math.inf if self.best is None else self.model.c @ (z - self.best)
         if gain > self.tolerances.epsilon0 * self.norm:
             x = self.model.point(z)
+            self.points.append(z)
             self.run.record(x.tolist(), self.value(x))
-            self.best = z
 
     def find_cone(self, outcome: Vertex) -> Cone:
         normals, rhs = self.rows.normals(outcome.basis), self.rows.b[outcome.basis]
@@ -244,8 +251,8 @@ class _Method:
         self.run.amend(edges=Edges(self.model.directions(cone.edges)))
         return cone
 
-    def make_cut(self, outcome: Vertex, cone: Cone, radius: float) -> tuple[Array, Array]:
-        """Append the cut; returns the points of (2.7) and their steps."""
+    def make_cut(self, outcome: Vertex, cone: Cone, radius: float) -> Array:
+        """Append the cut; returns the points of (2.7)."""
         run, tolerances, limits = self.run, self.tolerances, self.rows
         run.deadline.check()
         if self.best is not None:
@@ -254,7 +261,7 @@ class _Method:
         t_b, first = cylinder.row_steps(cone, limits, outcome.basis, tolerances)
         if not self.row_steps:
             t_b[:] = np.inf
-        t, reasons = cylinder.steps(t_c, t_b, first, limits.labels, tolerances)
+        t, reasons = cylinder.steps(cone, t_c, t_b, first, limits.labels, tolerances)
         points = cuts.intersections(cone, t)
         if (plane := cuts.plane(points, cone.vertex, tolerances)) is None:
             plane = cuts.slack_form(cone, t)
@@ -270,12 +277,13 @@ class _Method:
         held: list[Step[float]] = [Step(None, "equality")] * len(self.model.equalities)
         steps = (*map(Step, t.tolist(), reasons), *held)
         run.amend(steps=steps, cut=Cut(coefficients, beta, run.iterations[-1].basis))
-        return points, t
+        return points
 
-    def advance(self, outcome: Vertex, points: Array, t: Array) -> tuple[Vertex | NoOptimum, bool]:
-        """Theorem 2: the highest point of (2.7) is the next vertex, if it is feasible."""
+    def advance(self, outcome: Vertex, points: Array) -> tuple[Vertex | NoOptimum, bool]:
+        """Theorem 2: the highest point of (2.7) is the next vertex, if feasible and not at 1/ε₀."""
         self.run.deadline.check()
-        if (k := cuts.highest_edge(points, t, self.model.c, self.tolerances)) is not None:
+        k = cuts.highest_edge(points, self.model.c)
+        if self.run.iterations[-1].steps[k].limit != "none":
             if self.rows.holds(points[k], self.tolerances.epsilon0):
                 basis = [*outcome.basis[:k], *outcome.basis[k + 1 :], len(self.rows.b) - 1]
                 return Vertex(points[k].copy(), basis, []), True

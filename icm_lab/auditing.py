@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from functools import cached_property
 from typing import Any
 
 from gmpy2 import mpq, sqrt
@@ -23,6 +24,7 @@ from icm_exact.lp import Infeasible, Optimal, maximise
 from icm_exact.search import find_below
 from icm_exact.vectors import ZERO, dense, dot
 from icm_lab.given_cuts import AnyCut, GivenCut, given_cut
+from icm_lab.hull import Hull
 
 Point = tuple[mpq, ...]
 
@@ -48,9 +50,9 @@ class Audit:
     violation: mpq | None = None
     """β − a · witness."""
     squared_distance: mpq | None = None
-    """(violation / ‖a‖)²; `None` also when a = 0, where there is no plane."""
+    """From the witness to the plane, keeping the equalities; `None` if no such move reaches it."""
     worst: bool = False
-    """Whether no feasible point is proved to violate it by more."""
+    """Whether it is proved that no feasible point violates it by more."""
 
     @property
     def distance(self) -> float | None:
@@ -74,6 +76,13 @@ class Audit:
             "distance": self.distance,
             "worst": self.worst if self.verdict is Verdict.INVALID else None,
         }
+
+
+class _Interrupted(KeyboardInterrupt):
+    """Ctrl-C after a witness was found, which is not to be lost."""
+
+    def __init__(self, report: Audit) -> None:
+        self.report = report
 
 
 def audit(
@@ -113,6 +122,10 @@ class Auditor:
         self._points: list[Point] = []
         self._count = 0
 
+    @cached_property
+    def _hull(self) -> Hull:
+        return Hull([row.terms for row in self._rows if row.equality], len(self.problem.variables))
+
     def offer(self, x: Mapping[str, mpq] | None) -> None:
         """Keep a point as a possible witness, if it is feasible."""
         if x is not None and self._is_feasible(point := self._point(x)):
@@ -135,7 +148,9 @@ class Auditor:
                 if progress is not None:
                     progress(done + 1)
                 audits.append(self.audit(cut, Deadline(deadline.remaining / (len(given) - done))))
-        except KeyboardInterrupt:
+        except KeyboardInterrupt as interrupt:
+            if isinstance(interrupt, _Interrupted):
+                audits.append(interrupt.report)
             deadline.expire()
         return audits + [Audit(Verdict.UNDECIDED)] * (len(given) - len(audits))
 
@@ -216,7 +231,7 @@ class Auditor:
             self._lowering(cut), start=report.witness, time_limit=deadline.limit, node_limit=nodes
         )
         if best.stop is Stop.INTERRUPTED:
-            raise KeyboardInterrupt
+            raise _Interrupted(report)
         if best.x is None or best.objective is None or best.objective >= cut.rhs:
             return report
         return replace(self._invalid(cut, self._point(best.x)), worst=best.status is Status.OPTIMAL)
@@ -227,7 +242,7 @@ class Auditor:
             raise SoundnessError("the witness is not a feasible point that the cut removes")
         if witness not in self._points:
             self._points.append(witness)
-        norm = sum((a * a for _, a in cut.terms), ZERO)
+        norm = self._hull.squared_norm(cut.terms)
         return Audit(
             Verdict.INVALID,
             witness=dict(zip(self.problem.names, witness, strict=True)),

@@ -5,10 +5,29 @@ import io
 import pkgutil
 import sys
 import warnings
+from typing import Any
 
 import typer
 
 from icm_lab import commands
+
+
+class _Output(io.FileIO):
+    """Standard output, whose failure must not look like a finding (exit status 1)."""
+
+    failed = False
+
+    def write(self, data: Any) -> int:
+        if self.failed:
+            return len(data)
+        try:
+            return super().write(data)
+        except OSError as error:
+            self.failed = True
+            if isinstance(error, BrokenPipeError):
+                sys.exit(141)  # as if by SIGPIPE
+            _report("error", f"cannot write to standard output: {error.strerror}")
+            sys.exit(2)
 
 
 def build() -> typer.Typer:
@@ -34,9 +53,11 @@ def _report(kind: str, message: object) -> None:
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    if sys.stdout and sys.stdout is sys.__stdout__:
+        raw = _Output(sys.stdout.fileno(), "w", closefd=False)
+        sys.stdout = io.TextIOWrapper(
+            io.BufferedWriter(raw), sys.stdout.encoding, "backslashreplace", line_buffering=True
+        )
     warnings.showwarning = lambda message, *_, **__: _report("warning", message)
     try:
         build()(prog_name="icm")

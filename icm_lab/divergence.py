@@ -8,11 +8,13 @@ from gmpy2 import mpq
 
 from icm_core import Problem, Result, Stop
 from icm_core.inequalities import inequalities, thickened
-from icm_core.result import EventKind, Iteration
+from icm_core.result import Iteration
 from icm_lab.replay import Errors, difference, reciprocal_lengths
 
 AGREEMENT = 1e-6
 """Relative differences up to this are not a parting; the replay shows them all the same."""
+
+_CUT_SHORT = {Stop.TIME_LIMIT, Stop.INTERRUPTED}
 
 
 class Cause(StrEnum):
@@ -57,43 +59,53 @@ def first_divergence(
     problem: Problem, exact: Result[mpq], double: Result[float], errors: Sequence[Errors]
 ) -> Divergence | None:
     equalities = [row for row in inequalities(problem) if row.equality]
-    held = {row.label for row in equalities}
-    sides = {side.label for row in equalities for side in thickened(row, mpq(0))}
-
-    def cause(number: int, kind: str, tie: bool) -> Cause:
-        runs, reached = (exact, double), double.iterations[:number]
-        if any(
-            r.stop in (Stop.TIME_LIMIT, Stop.INTERRUPTED) and len(r.iterations) <= number
-            for r in runs
-        ):
-            return Cause.LIMIT
-        if any(sides.intersection(it.basis) for it in reached):
-            return Cause.THICK_EQUALITY
-        # A cut's error shows in this iteration's steps, but only in the next one's vertex.
-        last = number if kind in ("steps", "stop") else number - 1
-        if any(
-            (e.largest if e.iteration <= last else e.vertex or 0.0) > AGREEMENT
-            for e in errors
-            if e.iteration <= number
-        ) or (kind == "stop" and double.stop is Stop.NUMERICAL_FAILURE):
-            return Cause.NUMERICAL
-        if (
-            any(e.kind is EventKind.ROW_SKIPPED and e.iteration == number for e in exact.events)
-            and kind == "steps"
-        ):
-            return Cause.WEAKENING
-        if kind == "stop" and exact.stop is Stop.STALLED:
-            return Cause.WEAKENING
-        return Cause.TIE if tie else Cause.TOLERANCE
-
+    slabs = {side.label for row in equalities for side in thickened(row, mpq(0))}
+    held = slabs.union(row.label for row in equalities)
     for ours, theirs in zip(exact.iterations, double.iterations, strict=False):
         if found := _compare(ours, theirs, held):
-            kind, tie = found
-            return Divergence(ours.number, kind, cause(ours.number, kind, tie))
-    if len(exact.iterations) == len(double.iterations) and exact.status is double.status:
-        return None
-    number = max(1, min(len(exact.iterations), len(double.iterations)))
-    return Divergence(number, "stop", cause(number, "stop", False))
+            number, (kind, tie) = ours.number, found
+            break
+    else:
+        same_end = len(exact.iterations) == len(double.iterations) and exact.status is double.status
+        if same_end and not {exact.stop, double.stop} & _CUT_SHORT:
+            return None
+        number, kind, tie = (
+            max(1, min(len(exact.iterations), len(double.iterations))),
+            "stop",
+            False,
+        )
+
+    # An iteration's cut shows in its own steps, but only in the next one's vertex.
+    last_cut = number if kind in ("steps", "stop") else number - 1
+    reached = double.iterations[:number]
+    thick = any(slabs.intersection(it.basis) for it in reached)
+    largest = (
+        e.largest if e.iteration <= last_cut else e.vertex or 0.0
+        for e in errors
+        if e.iteration <= number
+    )
+    if any(run.stop in _CUT_SHORT and len(run.iterations) <= number for run in (exact, double)):
+        cause = Cause.LIMIT
+    elif thick and kind == "vertex" and len(reached) > 1 and _only_crossed_a_slab(*reached[-2:]):
+        cause = Cause.THICK_EQUALITY
+    elif max(largest, default=0.0) > AGREEMENT or (
+        kind == "stop" and double.stop is Stop.NUMERICAL_FAILURE
+    ):
+        cause = Cause.NUMERICAL
+    elif tie:
+        cause = Cause.TIE
+    elif any(not e.kind.is_breakdown and e.iteration <= last_cut for e in exact.events) or (
+        kind == "stop" and exact.stop is Stop.STALLED
+    ):
+        cause = Cause.WEAKENING
+    else:
+        cause = Cause.THICK_EQUALITY if thick else Cause.TOLERANCE
+    return Divergence(number, kind, cause)
+
+
+def _only_crossed_a_slab(before: Iteration[float], after: Iteration[float]) -> bool:
+    pairs = zip(before.vertex, after.vertex, strict=True)
+    return all(close(mpq(x), y) for x, y in pairs)
 
 
 def _compare(
@@ -112,7 +124,8 @@ def _compare(
     if both_cut:
         ours = dict(zip(exact.basis, reciprocal_lengths(exact.steps, exact.edges), strict=True))
         theirs = reciprocal_lengths(double.steps, double.edges)
-        aligned = [ours.get(label, 0.0) for label in double.basis]
-        if difference(theirs, aligned, exact.radius) > AGREEMENT:
+        shared = [k for k, label in enumerate(double.basis) if label not in equalities]
+        aligned = [ours[double.basis[k]] for k in shared]
+        if difference([theirs[k] for k in shared], aligned, exact.radius) > AGREEMENT:
             return "steps", False
     return None

@@ -10,6 +10,11 @@ from icm_core.deadline import Deadline
 from icm_exact import prove
 from icm_lab.terminal import decimal
 
+_METHODS_EVIDENCE = (
+    "The search was cut short, so its certificate proves less than this result says. "
+    "The rest is the method's own evidence, which icm check verifies from the JSON."
+)
+
 
 def finish(
     problem: Problem,
@@ -51,16 +56,21 @@ def combined(method: Result[mpq], search: Result[mpq]) -> Result[mpq]:
         nodes=search.nodes,
         notes=method.notes + search.notes,
     )
-    if Status.INFEASIBLE in (method.status, search.status):
-        return replace(
-            result, status=Status.INFEASIBLE, stop=Stop.PROVED, bound=None, multipliers=None
-        )
+    if search.status is Status.INFEASIBLE:
+        return replace(result, bound=None, multipliers=None)
     if search.bound is not None and (
         method.bound is None or method.sense.sign * (search.bound - method.bound) < 0
     ):
         return replace(result, bound=search.bound, multipliers=None)
-    if result.x is not None and result.ray is not None:
-        return replace(result, status=Status.UNBOUNDED, stop=Stop.PROVED)
-    if result.x is not None and result.objective == result.bound:
-        return replace(result, status=Status.OPTIMAL, stop=Stop.PROVED)
-    return result
+    if search.stop is Stop.PROVED:
+        return result
+    # The search was cut short, but the method's own evidence may settle the model.
+    if method.status is Status.INFEASIBLE:
+        result = replace(result, status=method.status)
+    elif result.x is not None and result.ray is not None:
+        result = replace(result, status=Status.UNBOUNDED)
+    elif result.x is not None and result.objective == result.bound:
+        result = replace(result, status=Status.OPTIMAL)
+    if (result.status, result.bound) == (search.status, search.bound):
+        return result
+    return replace(result, notes=(*result.notes, _METHODS_EVIDENCE))

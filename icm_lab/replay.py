@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from gmpy2 import mpq, sqrt
@@ -46,7 +46,7 @@ def replay(
 ) -> Iterator[Errors]:
     """The rows are the model's own, thickened by (1.4), and the float cuts at their binary value.
 
-    The twin's rule that a slack within ε₀ is zero is kept, so only rounding is measured.
+    The twin's rules for a slack within ε₀ and a step past 1/ε₀ are kept, so only rounding shows.
     """
     model, thickness = inequalities(problem), mpq(epsilon0)
     rows = {side.label: side for row in model for side in (row, *thickened(row, thickness))}
@@ -94,7 +94,13 @@ def _redo(
     slacks = [pair for pair in cylinder.slack_rows(limits, vertex) if pair[1] > epsilon0]
     true = reciprocal_lengths(cylinder.steps(cone, r_squared, slacks, deadline), cone.sparse_edges)
     radius = float(sqrt(r_squared))
-    step_error = difference(reciprocal_lengths(iteration.steps, iteration.edges), true, radius)
+    found = reciprocal_lengths(iteration.steps, iteration.edges)
+    for k, step in enumerate(iteration.steps):
+        if step.limit == "none" and true[k] <= epsilon0:
+            # The paper's rule, not rounding: an endless edge still gets a point, at t = 1/ε₀.
+            stand_in = [replace(step, limit="1/ε₀")]
+            found[k] = true[k] = reciprocal_lengths(stand_in, [iteration.edges[k]])[0]
+    step_error = difference(found, true, radius)
     if (crossings := _crossings(cone, cut)) is None:
         fault = "the float cut does not remove the exact vertex"
         return Errors(iteration.number, vertex_error, edge_error, step_error, fault=fault)

@@ -10,17 +10,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import icm_exact
-from icm_core import InputError, Problem, Row, Variable, read
+from icm_core import InputError, Problem, Row, Stop, Variable, read
 from icm_core.deadline import Deadline
 from icm_core.examples import example
 from icm_core.result import Cut
 from icm_float import cut as float_cut
 from icm_float import cylinder
-from icm_lab import audit, diff
+from icm_lab import audit, auditing, diff
 from icm_lab.auditing import Auditor
 from proofs_tests import oracle
 from proofs_tests.models import cut_row, generic, halves, models, small
-from proofs_tests.support import CORPUS, corpus_index, needs_corpus
+from proofs_tests.support import CORPUS, EXAMPLES, corpus_index, needs_corpus
 
 
 def assert_true_verdict(problem, a, rhs, report):
@@ -31,7 +31,9 @@ def assert_true_verdict(problem, a, rhs, report):
         assert oracle.is_feasible(problem, point)
         assert report.violation == rhs - oracle.dot(a, point) > 0
         assert report.worst == (lowest > -math.inf) == (report.violation == rhs - lowest)
-        if any(a):
+        held = [dict(r.terms) for r in problem.rows if r.lower == r.upper]
+        held += [{j: 1} for j, v in enumerate(problem.variables) if v.lower == v.upper is not None]
+        if not held and any(a):
             assert report.distance == pytest.approx(float(report.violation) / math.hypot(*a))
 
 
@@ -91,6 +93,31 @@ def test_a_float_means_that_very_double_and_text_its_decimal():
     assert audit(problem, ([1], 0.1)).violation == Fraction(0.1) - Fraction(1, 10)
     single = audit(problem, (np.ones(1, np.int64), np.float32(0.1)))
     assert single.violation == Fraction(float(np.float32(0.1))) - Fraction(1, 10)
+
+
+def test_a_multiple_of_an_equality_hides_no_distance():
+    variables = [Variable(name, 0, 3, True) for name in "xyz"]
+    twice = [Row("e", {0: 1, 1: -1}, 0, 0), Row("again", {0: 2, 1: -2}, 0, 0)]
+    problem = Problem(variables, twice, [0, 0, 0])
+    # (3, 3, z) must move to (2, 2, z).
+    assert audit(problem, "x <= 2").squared_distance == 2
+    assert audit(problem, "1000000001 x - 1000000000 y <= 2").squared_distance == 2
+    everything = audit(problem, "x - y >= 1e-30")
+    assert everything.distance is None and everything.beyond(1)
+
+
+def test_ctrl_c_keeps_a_witness(monkeypatch):
+    true = auditing.prove
+    stopped = lambda *a, **k: replace(true(*a, **k), stop=Stop.INTERRUPTED)  # noqa: E731
+    monkeypatch.setattr(auditing, "prove", stopped)
+    reports = Auditor(example(1, 3)).audit_all(["x1 <= 0", "x2 <= 0"], Deadline())
+    assert [report.verdict for report in reports] == ["invalid", "undecided"]
+
+
+def test_weakening_and_limits_are_not_blamed_on_the_float_twin():
+    workshop = read(EXAMPLES / "workshop.lp")
+    assert diff(workshop, max_bits=16, audit_time=0).divergence.cause == "weakening"
+    assert diff(workshop, time_limit=0).divergence.cause == "limit"
 
 
 def test_undecided_means_a_limit():

@@ -1,9 +1,11 @@
 """solve, example, tables, diff and audit, as a user runs them."""
 
 import json
+import os
 import subprocess
 import sys
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 
@@ -79,6 +81,7 @@ def test_prove_at_a_limit_keeps_the_methods_tighter_bound(tmp_path):
     result = document("solve", WORKSHOP, "--prove", "--node-limit", 0)
     assert (result["status"], result["stop"]) == ("feasible", "node-limit")
     assert result["bound"] == plain["bound"]
+    assert "certificate proves less" in result["notes"][-1]
     (tmp_path / "r.json").write_text(json.dumps(result))
     assert icm("check", tmp_path / "r.json", "--model", WORKSHOP).returncode == 0
 
@@ -124,6 +127,19 @@ def test_bad_input_is_named_with_status_2(arguments, message, tmp_path):
     done = icm(*arguments, cwd=tmp_path)
     assert (done.returncode, done.stdout) == (2, "")
     assert message in done.stderr and "Traceback" not in done.stderr
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
+@pytest.mark.parametrize("arguments", [["example", "1", "--n", "3"], ["solve", str(WORKSHOP)]])
+def test_output_that_cannot_be_written_is_no_finding(arguments):
+    command = [sys.executable, "-m", "icm_lab", *arguments]
+    with Path("/dev/full").open("w") as full:
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (done.returncode, done.stderr.startswith("error: cannot write")) == (2, True)
+    reader, writer = os.pipe()
+    os.close(reader)
+    assert subprocess.run(command, stdout=writer).returncode == 141
+    os.close(writer)
 
 
 def test_names_stay_text():

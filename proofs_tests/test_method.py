@@ -199,6 +199,14 @@ def test_epsilon0_thickens_whole_points_and_eps_widens_ties():
     assert (step.t, step.limit) == (1e6, "none")
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_a_tiny_objective_gives_the_same_float_bound(seed):
+    plain = generic(seed)
+    tiny = Problem(plain.variables, plain.rows, [c / 10**14 for c in plain.objective], "max")
+    expected = float(icm_exact.solve(plain, max_cuts=1).bound)
+    assert icm_float.solve(tiny, max_cuts=1).bound * 1e14 == pytest.approx(expected, rel=1e-9)
+
+
 def test_float_edges_are_formula_2_3_solved_directly():
     normals = np.random.default_rng(0).normal(size=(6, 6))
     c = -normals.sum(axis=0)
