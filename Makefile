@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test test-long bench
 
 demo: .venv/has-plot
-	$(BIN)/icm diff examples/workshop.lp
+	$(BIN)/icm claims
 
 test: .venv/has-test
 	$(BIN)/ruff check .

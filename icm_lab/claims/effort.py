@@ -67,18 +67,19 @@ def few_lps() -> Evidence:
 @claim(
     "few-roundings",
     place="the last sentence of Section 3",
-    statement="The LP (2.10) is not solved many times, unless the polyhedron is unbounded or the "
-    "program has no solution.",
+    statement="Run as printed, the algorithm does not solve (2.10) many times, unless the "
+    "polyhedron is unbounded or the program has no solution.",
     reasoning="Step 6 solves (2.10) at every vertex, each time with one more cut in it. On this "
     "bounded, feasible model there is no last vertex. A cap that ended the run would bound the "
     "count on every model, and leave the paper's exception with nothing to except.",
     correction="(2.10) is solved at most four times for each vertex, and only a cap bounds the "
-    "number of vertices.",
+    "number of vertices. A program that remembers its roundings, as both twins do, solves it "
+    "finitely often on a bounded model; the paper does not suggest this.",
 )
 def few_roundings() -> Evidence:
     problem = models.ROCKING_ROOF
     return Evidence(
-        "A bounded, feasible model can need (2.10) without end.",
+        "As printed, Step 6 can solve (2.10) without end.",
         counterexamples=[Counterexample(problem, rocking.never_exits(problem))],
     )
 

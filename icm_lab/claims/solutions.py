@@ -19,10 +19,11 @@ _CAPS = (Stop.CUT_LIMIT, Stop.REPEAT_LIMIT)
 @claim(
     "theorem-3-gap",
     place="Theorem 3, second sentence, and Step 3",
-    statement="When Step 3 ends the run, the recorded point is nearly as high as the cut "
+    statement="When Step 3 ends the run, a feasible recorded point is nearly as high as the cut "
     "polyhedron's top, and so nearly optimal.",
     reasoning="The optimum lies between the recorded point and the vertex, which Step 3 has found "
-    "to be at most ε₀‖c‖ apart in value. This is the one exit that vouches for a recorded point.",
+    "to be at most ε₀‖c‖ apart in value. This is the one exit that vouches for a recorded point. "
+    "A point that passes only the test Ax ≥ b − ε₀e has no such guarantee.",
 )
 def gap() -> Evidence:
     closed = [(p, result) for p, result in sample.runs() if result.status is Status.OPTIMAL]

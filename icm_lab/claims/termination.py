@@ -60,8 +60,9 @@ def _tent(problem: Problem) -> Counterexample:
 
 @claim(
     "theorem-3-finite",
-    place="Theorem 3, with ε₀ = 0",
-    statement="In exact arithmetic with ε₀ = 0, the algorithm ends after finitely many steps.",
+    place="Theorem 3 and its proof, in the limit ε₀ = 0 (the paper takes ε₀ > 0)",
+    statement="In exact arithmetic with ε₀ = 0, the algorithm ends after finitely many steps, "
+    "with no cap needed to end it.",
     reasoning="The proof argues that a falling bound must meet the incumbent or empty the "
     "polyhedron, but a bound can fall for ever. On `tent`, the example of Cook, Kannan and "
     "Schrijver, it stays above the optimum whatever rows and steps are chosen, so Steps 2, 3 and "
@@ -80,21 +81,23 @@ def finite() -> Evidence:
 
 @claim(
     "theorem-3-finite-thick",
-    place="Theorem 3, with ε₀ > 0",
-    statement="With a small ε₀ > 0 the algorithm ends after finitely many steps, at least on a "
-    "bounded, feasible model with no degenerate vertex on its way.",
+    place="Theorem 3 and its proof, with ε₀ > 0",
+    statement="With a small ε₀ > 0 the polyhedron empties or the gap closes after finitely many "
+    "steps, at least on a bounded, feasible model with no degenerate vertex on its way.",
     reasoning="A tolerance would end the run if the gap or the radius tended to 0, and neither "
     "need do so. On `rocking-roof`, t_b stops two edges at the same two points each time, so every "
     "cut turns about a fixed line and takes off four fifths of what is left above y = 0. The "
     "radius stays 1/3, and the bound tends to 0 while the optimum is −9/5. This holds for every "
     f"ε₀ ≤ {rocking.EPSILON0}. The caps do not help as Step 9 joins them, since no point is ever "
-    "recorded. In doubles, rounding errors end the run, with no point found.",
+    "recorded. In doubles, rounding errors end the run, with no point found. To be fair, the end "
+    "of Section 2 grants that the computation may fail when (2.10) keeps having no solution, and "
+    "the proof later mentions stopping at either cap. Theorem 3 is stated with neither proviso.",
     correction=_WITH_CAPS,
 )
 def finite_thick() -> Evidence:
     roof = models.ROCKING_ROOF
     return Evidence(
-        "With ε₀ > 0 too: a 3-variable run goes on for ever.",
+        "With ε₀ > 0 too: uncapped, a 3-variable run never ends.",
         counterexamples=[Counterexample(roof, rocking.never_exits(roof))],
     )
 
