@@ -2,10 +2,13 @@
 
 import random
 from fractions import Fraction
+from functools import cache
 
 from icm_core import Problem, Row, Variable, check
 from icm_exact import prove
 from proofs_tests import oracle
+
+brute_force = cache(oracle.optimum)
 
 
 def random_model(seed, *, box=True):

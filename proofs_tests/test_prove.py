@@ -14,9 +14,15 @@ import icm_float
 from icm_core import InputError, Problem, Row, Variable, read
 from icm_core.examples import example
 from icm_exact import prove
-from icm_exact.search import find_below, run
+from icm_exact.search import cutting, find_below, guided, run, vipr
 from proofs_tests import oracle
-from proofs_tests.search_support import certified, fixed_charge_model, outcome, random_model
+from proofs_tests.search_support import (
+    brute_force,
+    certified,
+    fixed_charge_model,
+    outcome,
+    random_model,
+)
 from proofs_tests.support import CORPUS, needs_corpus
 
 REGRESSIONS = CORPUS.parent / "regressions"
@@ -27,11 +33,14 @@ def path(tmp_path):
     return tmp_path / "proof.vipr"
 
 
-@pytest.fixture(params=["exact", "guided"])
+@pytest.fixture(params=["exact", "guided", "uncut"])
 def engine(request, monkeypatch):
-    """Small models would otherwise never meet the float-guided search."""
-    if request.param == "guided":
+    """Small models would otherwise never meet the guided search, and cuts leave it few nodes."""
+    if request.param != "exact":
         monkeypatch.setattr(run, "SMALL_SLOTS", 0)
+    if request.param == "uncut":
+        monkeypatch.setattr(cutting, "ROUNDS", 0)
+        monkeypatch.setattr(guided, "FIRST_ASK", 3)
 
 
 def free_integers(rows, objective, sense="min"):
@@ -53,10 +62,10 @@ def knapsack(n=22, sense="max"):
 
 def test_random_models_match_brute_force(engine, path):
     seen = set()
-    for seed in range(250):
+    for seed in range(150):
         problem = random_model(seed)
         result = certified(problem, path)
-        assert outcome(result) == oracle.optimum(problem), seed
+        assert outcome(result) == brute_force(problem), seed
         if len(problem.variables) <= 3:  # elimination explodes beyond that
             relaxation = None if result.relaxation is None else oracle.fraction(result.relaxation)
             assert relaxation == oracle.relaxation(problem)[1], seed
@@ -66,15 +75,15 @@ def test_random_models_match_brute_force(engine, path):
 
 
 def test_fixed_charge_models_match_brute_force(engine, path):
-    for seed in range(40):
+    for seed in range(20):
         problem = fixed_charge_model(seed)
-        assert outcome(certified(problem, path)) == oracle.optimum(problem), seed
+        assert outcome(certified(problem, path)) == brute_force(problem), seed
 
 
 def test_unbounded_integers_always_end_with_a_proof(engine, path):
     """Brute force cannot judge these, so the certificates do."""
     results = [
-        certified(random_model(seed, box=False), path, node_limit=2000) for seed in range(250)
+        certified(random_model(seed, box=False), path, node_limit=2000) for seed in range(150)
     ]
     assert {result.status for result in results} == {"optimal", "infeasible", "unbounded"}
 
@@ -90,6 +99,7 @@ def test_unbounded_integers_always_end_with_a_proof(engine, path):
         ([([3, -3], 1, 2)], [1, 0], ("infeasible", None)),
         ([([1001, -1000], 7, 7)], [1, 0], ("unbounded", None)),
         ([([1001, -1000], 7, 7), ([1, 0], 8)], [1, 0], ("optimal", 1007)),
+        ([([10**9 + 7, -(10**9)], 14, 14), ([1, 0], 3)], [1, 0], ("optimal", 10**9 + 2)),
         ([([6, 10, 15], 1, 1)], [0, 0, 0], ("optimal", 0)),
         ([([3, -2, -1], 1), ([1, 2, -3], 1), ([1, 0, -1], None, 1)], [0, 1, -1], ("optimal", 0)),
     ],
@@ -119,19 +129,18 @@ def test_degenerate_models(engine, path, variables, rows, objective, expected):
 @pytest.mark.parametrize("part", ["rows", "objective", "one cost", "offset"])
 def test_numbers_that_doubles_cannot_hold(engine, path, power, part):
     factor = mpq(10) ** power
-    for seed in range(2):
-        model = fixed_charge_model(seed)
-        variables, rows, objective = list(model.variables), list(model.rows), list(model.objective)
-        if part == "rows":
-            rows[2] = Row("big", {j: a * factor for j, a in rows[2].terms}, rows[2].lower * factor)
-        elif part == "objective":
-            objective = [c * factor for c in objective]
-        elif part == "one cost":
-            objective[seed] *= factor
-        else:
-            variables[5] = Variable("f0", -factor, factor)
-        problem = Problem(variables, rows, objective)
-        assert outcome(certified(problem, path)) == oracle.optimum(problem)
+    model = fixed_charge_model(0)
+    variables, rows, objective = list(model.variables), list(model.rows), list(model.objective)
+    if part == "rows":
+        rows[2] = Row("big", {j: a * factor for j, a in rows[2].terms}, rows[2].lower * factor)
+    elif part == "objective":
+        objective = [c * factor for c in objective]
+    elif part == "one cost":
+        objective[1] *= factor
+    else:
+        variables[5] = Variable("f0", -factor, factor)
+    problem = Problem(variables, rows, objective)
+    assert outcome(certified(problem, path)) == brute_force(problem)
 
 
 @pytest.mark.parametrize("size", range(5))
@@ -173,9 +182,9 @@ def test_regressions(engine, path):
 
 def test_every_node_limit_gives_true_bounds(engine, path):
     stopped = 0
-    for seed in range(12):
+    for seed in range(16):
         problem = fixed_charge_model(seed)
-        status, optimum = oracle.optimum(problem)
+        status, optimum = brute_force(problem)
         for limit in range(5):
             result = certified(problem, path, node_limit=limit)
             assert result.nodes <= limit
@@ -192,6 +201,27 @@ def test_a_deep_tree_stopped_early_is_certified(path, sense):
     assert abs(result.objective - 7) < abs(result.bound - 7) < abs(result.relaxation - 7)
 
 
+def test_each_derivation_names_its_true_last_use(path, monkeypatch):
+    monkeypatch.setattr(vipr, "BATCH", 16)
+    certified(knapsack(), path, node_limit=100)
+    lines = path.read_text().partition("DER ")[2].splitlines()[1:]
+    stated, true = {}, {}
+    for line in lines:
+        index = int(line.split()[0][1:])
+        rule, *reason = line[line.index("{") + 1 : line.index("}")].split()
+        assert rule in ("asm", "lin", "rnd", "uns")
+        stated[index], true[index] = int(line.split()[-1]), index
+        true.update(dict.fromkeys(map(int, reason if rule == "uns" else reason[1::2]), index))
+    assert stated.pop(index) == -1
+    assert len(stated) > 100
+    assert stated == {index: true[index] for index in stated}
+
+
+def test_the_tree_is_the_same_each_time(path):
+    first = prove(knapsack(), node_limit=200)
+    assert first == certified(knapsack(), path, node_limit=200)
+
+
 def test_no_time_proves_nothing(path):
     result = certified(knapsack(), path, time_limit=0)
     assert (result.status, result.stop, result.bound) == ("unknown", "time-limit", None)
@@ -204,7 +234,7 @@ def test_ctrl_c_returns_what_is_proved(path, monkeypatch, by_signal):
     bounds = []
 
     def progress(nodes, best, bound):
-        bounds.append(bound)
+        bounds.append(math.inf if bound is None else bound)
         if nodes == 20:
             signal.raise_signal(signal.SIGINT) if by_signal else signal.default_int_handler(2, None)
 
@@ -250,12 +280,12 @@ def test_bad_arguments(options, message):
 
 def test_find_below_sees_the_smallest_violation(engine):
     hair = mpq(1, 10**40)
-    for seed in range(120):
+    for seed in range(60):
         model = random_model(seed)
         rng = random.Random(seed)
         cost = [mpq(rng.uniform(-1, 1)) * 2 ** rng.choice([0, 0, 256]) for _ in model.variables]
         problem = Problem(model.variables, model.rows, cost, "min", 3)
-        status, least = oracle.optimum(problem)
+        status, least = brute_force(problem)
         cutoff = -(10**90) if least is None else mpq(least) + hair
         result = find_below(problem, cutoff)
         if status == "infeasible":

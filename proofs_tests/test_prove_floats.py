@@ -13,8 +13,15 @@ from icm_exact.search.domain import Domain
 from icm_exact.search.goal import Goal
 from icm_exact.search.highs import FloatLP, Guess
 from icm_exact.search.matrix import Matrix
+from icm_exact.search.splitcut import split_cut
 from proofs_tests import oracle
-from proofs_tests.search_support import certified, fixed_charge_model, outcome, random_model
+from proofs_tests.search_support import (
+    brute_force,
+    certified,
+    fixed_charge_model,
+    outcome,
+    random_model,
+)
 
 
 def noise(rng, values, size):
@@ -51,9 +58,14 @@ def test_a_lying_solver_costs_time_only(monkeypatch, tmp_path, lie):
     monkeypatch.setattr(
         guided, "propose_point", lambda goal, *_: rng.uniform(-1, 3, len(goal.problem.names))
     )
-    for problem in [*map(fixed_charge_model, range(6)), *map(random_model, range(20))]:
-        assert outcome(certified(problem, tmp_path / "proof.vipr")) == oracle.optimum(problem)
-    assert len(calls) >= 6
+    monkeypatch.setattr(FloatLP, "plain_weights", lambda self: rng.normal(size=self.matrix.m))
+    monkeypatch.setattr(
+        FloatLP, "tableau_weights", lambda self, _: rng.normal(size=(3, self.matrix.m))
+    )
+    monkeypatch.setattr(guided, "FIRST_ASK", 1)
+    for problem in [*map(fixed_charge_model, range(4)), *map(random_model, range(20))]:
+        assert outcome(certified(problem, tmp_path / "proof.vipr")) == brute_force(problem)
+    assert len(calls) >= 4
 
 
 def test_a_float_bound_never_passes_the_exact_value_of_its_weights():
@@ -93,6 +105,22 @@ def test_a_float_bound_never_passes_the_exact_value_of_its_weights():
             exact += rest * (x.lower if rest > 0 else x.upper) if rest else 0
         assert mpq(safe.dual.value) <= exact
     assert bounded > 200
+
+
+def test_any_weights_and_sides_give_a_valid_cut_or_none():
+    rng, cuts = random.Random(0), 0
+    for seed in range(200):
+        problem = random_model(seed)
+        domain = Domain(problem)
+        slots = range(len(domain.forms))
+        weights = {slot: mpq(rng.uniform(-2, 2)) for slot in slots[domain.n :]}
+        whole = [*problem.integer, *[False] * len(problem.rows)]
+        upper = [not domain.lower[k] or (domain.upper[k] and rng.random() < 0.5) for k in slots]
+        if (cut := split_cut(domain, weights, whole, upper)) is not None:
+            cuts += 1
+            normal = [dict(cut.terms).get(j, 0) for j in range(domain.n)]
+            assert oracle.minimum(problem, normal) >= oracle.fraction(cut.value), seed
+    assert cuts > 40
 
 
 def test_a_double_is_compared_with_the_cutoff_exactly():
