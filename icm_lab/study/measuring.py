@@ -28,8 +28,8 @@ Watcher = Callable[[str, Record], None]
 """Told each stage as it begins, with the record so far: all that is left if the process dies."""
 
 _READING = "reading"
-# Weights in the sharing of a model's time. A separator and each ε₀ of the sweep weigh 1.
-_EXACT, _PROOF, _FLOAT = 3, 8, 3
+# Weights in the sharing of a model's time.
+_EXACT, _PROOF, _FLOAT, _SEPARATOR, _SWEPT = 3, 8, 3, 2, 1
 
 
 def measure(
@@ -61,7 +61,8 @@ class _Measurement:
         self.separators, self.watcher = separators, watcher
         self.record, self.budget = blank(task, settings), Budget(settings.time_limit)
         self.sweep = settings.sweep if task.swept and settings.sweep_every else ()
-        self.weight_left = _EXACT + _PROOF + _FLOAT + len([*self.sweep, *RIVALS, *separators])
+        self.weight_left = _EXACT + _PROOF + _FLOAT + _SWEPT * len(self.sweep)
+        self.weight_left += _SEPARATOR * (len(RIVALS) + len(separators))
         self.current = _READING
 
     def begin(self, stage: str) -> None:
@@ -69,7 +70,7 @@ class _Measurement:
         self.watcher(stage, self.record)
 
     @contextmanager
-    def stage(self, name: str, weight: int = 1) -> Iterator[Deadline]:
+    def stage(self, name: str, weight: int) -> Iterator[Deadline]:
         self.begin(name)
         start = time.monotonic()
         with self.budget.part(weight / self.weight_left, self.budget.deadline) as deadline:
@@ -92,19 +93,19 @@ class _Measurement:
 
         contest = Contest(truth, settings.rounds)
         for name, separator in RIVALS.items():
-            with self.stage(name) as deadline:
+            with self.stage(name, _SEPARATOR) as deadline:
                 record["comparison"][name] = contest.enter(separator, None, deadline)
 
         floats = FloatRuns(truth, settings, self.budget)
         with self.stage("float", _FLOAT) as deadline:
             record["float"] = _finite(floats.run(settings.epsilon0, deadline))
         for epsilon0 in self.sweep:
-            with self.stage(f"float {epsilon0!r}") as deadline:
+            with self.stage(f"float {epsilon0!r}", _SWEPT) as deadline:
                 record["sweep"].append(_finite(floats.run(epsilon0, deadline)))
 
         # The user's code goes last, so that if it ends the process all else is in the record.
         for name, separator in self.separators.items():
-            with self.stage(name) as deadline:
+            with self.stage(name, _SEPARATOR) as deadline:
                 _seed(self.task.id)
                 auditor = Auditor(problem, node_limit=settings.node_limit)
                 record["comparison"][name] = contest.enter(separator, auditor, deadline)

@@ -26,7 +26,7 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 def draw(summary: Figures, path: str) -> None:
     names = [name for name in POPULATIONS if name in summary["groups"]]
-    with figure(path, 11, 3.4 * len(names)) as whole:
+    with figure(path, 11, 3.8 * len(names)) as whole:
         for name, row in zip(names, whole.subfigures(len(names), squeeze=False).flat, strict=True):
             group = summary["groups"][name]
             row.suptitle(
@@ -60,7 +60,8 @@ def _finish(axes: Axes, otherwise: str) -> None:
     axes.set_ylim(0, min(1.0, 1.3 * axes.get_ylim()[1]))
     axes.yaxis.set_major_formatter(PercentFormatter(1.0))
     # Named here, since a legend passes over a label that starts with an underscore.
-    axes.legend(axes.lines, [f" {line.get_label()}" for line in axes.lines])
+    labels = [f" {line.get_label()}" for line in axes.lines]
+    axes.legend(axes.lines, labels, loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2)
 
 
 def _gaps(axes: Axes, comparison: Figures) -> None:

@@ -54,7 +54,7 @@ class _FloatTwin(_Twin):
         names = ("invalid_cuts", "cuts_beyond_epsilon0", "invalid_models", "models_beyond_epsilon0")
         self._rates |= {name: Rate() for name in (*names, "optimal_point_lost", "wrong_claim")}
         self._verdicts = dict.fromkeys(("valid", "invalid", "undecided"), 0)
-        self._unsized = 0
+        self._unsized = self._unreachable = 0
         self._decades: Counter[int] = Counter()
         self._worst: tuple[float, str] | None = None
 
@@ -70,7 +70,9 @@ class _FloatTwin(_Twin):
         self._rates["wrong_claim"].add(run["wrong_claim"])
         for cut in audit:
             self._verdicts[cut["verdict"]] += 1
-            self._unsized += cut["verdict"] == "invalid" and cut["beyond_epsilon0"] is None
+            if cut["verdict"] == "invalid":
+                self._unsized += cut["beyond_epsilon0"] is None
+                self._unreachable += cut["distance"] is None
             if distance := cut["distance"]:
                 self._decades[math.floor(math.log10(distance))] += 1
                 self._worst = max(self._worst or (0.0, ""), (distance, str(record["id"])))
@@ -86,6 +88,7 @@ class _FloatTwin(_Twin):
         return super().to_json() | {
             "cuts": dict(self._verdicts),
             "invalid_of_unknown_size": self._unsized,
+            "invalid_at_infinite_distance": self._unreachable,
             "distances": [{"decade": k, "cuts": n} for k, n in sorted(self._decades.items())],
             "worst": self._worst and {"distance": self._worst[0], "id": self._worst[1]},
         }
