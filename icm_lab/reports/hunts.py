@@ -102,8 +102,10 @@ def _no_failure(report: Report, given: str, folder: Folder | None) -> str:
 
 
 def _show_model(report: Report, problem: Problem) -> None:
-    shrunk = f"from {_size(report.start or problem)} to {_size(problem)}"
-    say(f"A counterexample, shrunk {shrunk} in {_count(report.shrink_checks, 'check')}.\n")
+    before, after = _size(report.start or problem), _size(problem)
+    origin = "" if before == after else f", shrunk from {before}"
+    checks = _count(report.shrink_checks, "smaller model")
+    say(f"A counterexample with {after}{origin} ({checks} tried).\n")
     if (text := lp_text(problem)).count("\n") <= _SHOWN_LINES:
         say(text)
 
