@@ -53,10 +53,10 @@ def _report(kind: str, message: object) -> None:
 
 
 def main() -> None:
-    if sys.stdout and sys.stdout is sys.__stdout__:
-        raw = _Output(sys.stdout.fileno(), "w", closefd=False)
+    if (stdout := sys.__stdout__) is not None:
+        raw = _Output(stdout.fileno(), "w", closefd=False)
         sys.stdout = io.TextIOWrapper(
-            io.BufferedWriter(raw), sys.stdout.encoding, "backslashreplace", line_buffering=True
+            io.BufferedWriter(raw), stdout.encoding, "backslashreplace", line_buffering=True
         )
     warnings.showwarning = lambda message, *_, **__: _report("warning", message)
     try:
