@@ -1,11 +1,10 @@
 """A model's constraints in the paper's form Ax ≥ b, each under the label that results use."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from icm_core.problem import Problem, Terms
+from icm_core.problem import Problem, Row, Terms, Variable
 
 OBJECTIVE_ROW = "objective"
 """The label of Step 7's row."""
@@ -32,23 +31,24 @@ def inequalities(problem: Problem) -> list[Inequality]:
     """The rows of (1.1): the model's rows, then its bounds."""
     result: list[Inequality] = []
     for row in problem.rows:
-        result += _sides(("ge", "le", "eq"), row.name, row.terms, row.lower, row.upper)
+        _add_sides(result, ("ge:", "le:", "eq:"), row, row.terms)
     one = mpq(1)
-    for j, x in enumerate(problem.variables):
-        result += _sides(("lo", "up", "fix"), x.name, ((j, one),), x.lower, x.upper)
+    for j, variable in enumerate(problem.variables):
+        _add_sides(result, ("lo:", "up:", "fix:"), variable, ((j, one),))
     return result
 
 
-def _sides(
-    kinds: tuple[str, str, str], name: str, terms: Terms, lower: mpq | None, upper: mpq | None
-) -> Iterator[Inequality]:
-    if lower is not None and lower == upper:
-        yield Inequality(f"{kinds[2]}:{name}", terms, lower, equality=True)
-        return
+def _add_sides(
+    rows: list[Inequality], kinds: tuple[str, str, str], owner: Row | Variable, terms: Terms
+) -> None:
+    lower, upper = owner.lower, owner.upper
     if lower is not None:
-        yield Inequality(f"{kinds[0]}:{name}", terms, lower)
+        if upper is not None and lower == upper:
+            rows.append(Inequality(kinds[2] + owner.name, terms, lower, True))
+            return
+        rows.append(Inequality(kinds[0] + owner.name, terms, lower))
     if upper is not None:
-        yield Inequality(f"{kinds[1]}:{name}", tuple([(j, -a) for j, a in terms]), -upper)
+        rows.append(Inequality(kinds[1] + owner.name, tuple([(j, -a) for j, a in terms]), -upper))
 
 
 def thickened(row: Inequality, epsilon0: mpq) -> list[Inequality]:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from gmpy2 import mpq
 
@@ -81,8 +81,7 @@ class Cut(Generic[N]):
     basis: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True)
-class Step(Generic[N]):
+class Step(NamedTuple, Generic[N]):
     """The t of (2.7) on one edge, and what limited it.
 
     `limit` is `cylinder`, a row's label, `none` where nothing stops the edge, or `equality` where

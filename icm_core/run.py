@@ -91,7 +91,7 @@ class Run(Generic[N]):
             raise _Breakdown
 
     def begin(self, iteration: Iteration[N]) -> None:
-        self.iterations.append(replace(iteration, incumbent=self.incumbent))
+        self.iterations.append(iteration)
         if self._progress is not None:
             self._progress(self.iterations[-1])
 

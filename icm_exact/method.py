@@ -159,6 +159,7 @@ class _Method:
                 bound=self.problem.constant + self.problem.sense.sign * outcome.value,
                 radius=float(sqrt(r_squared)),
                 squared_radius=r_squared,
+                incumbent=self.run.incumbent,
                 multipliers=self.labelled(outcome.multipliers),
                 by_theorem_2=by_theorem_2,
             )

@@ -192,6 +192,7 @@ class _Method:
             bound=self.value(x),
             radius=math.sqrt(r_squared),
             squared_radius=r_squared,
+            incumbent=self.run.incumbent,
             by_theorem_2=by_theorem_2,
         )
         self.vertices.append(outcome.x)

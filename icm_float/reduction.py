@@ -89,8 +89,9 @@ def reduce(problem: Problem, tolerances: Tolerances, deadline: Deadline) -> Redu
     kept = np.flatnonzero(keep)
 
     thick, gone = mpq(tolerances.epsilon0), set(used)
-    remaining = [side for row in every if row.label not in gone for side in thickened(row, thick)]
-    rows = Rows.of(remaining, n)
+    if equalities:
+        every = [side for row in every if row.label not in gone for side in thickened(row, thick)]
+    rows = Rows.of(every, n)
     if pivots:
         moved = ~keep[rows.columns]
         general = np.concatenate([rows.general, rows.bounds[moved]])

@@ -1,6 +1,7 @@
 """The four roundings of a vertex, and the LP (2.10) that completes one to a feasible point."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from icm_core.deadline import Deadline
 from icm_float.cylinder import half_ties
 from icm_float.lp import Vertex, maximise
 from icm_float.rows import Rows
-from icm_float.tolerances import Array, Mask, Tolerances
+from icm_float.tolerances import Array, Indices, Mask, Tolerances
 
 
 def roundings(vertex: Array, integer: Mask, tolerances: Tolerances) -> list[Array]:
@@ -30,33 +31,25 @@ class Manifolds:
     def __init__(self, rows: Rows, c: Array, integer: Mask, tolerances: Tolerances) -> None:
         self._rows, self._c, self._integer = rows, c[~integer], integer
         self._epsilon0 = tolerances.epsilon0
-        real = ~integer[rows.columns]
-        matrix = rows.matrix[:, ~integer]
-        mixed = matrix.any(axis=1)
-        self._mixed = np.concatenate([rows.general[mixed], rows.bounds[real]])
-        self._settled = np.concatenate([rows.general[~mixed], rows.bounds[~real]])
-        count = int(mixed.sum())
-        self._real_rows = Rows(
-            (),
-            rows.b[self._mixed],
-            np.arange(count),
-            matrix[mixed],
-            np.arange(count, len(self._mixed)),
-            (np.cumsum(~integer) - 1)[rows.columns[real]],
-            rows.scales[real],
-        )
+        self._mixed = rows.matrix[:, ~integer].any(axis=1)
+        self._settled, _ = rows.restricted(~self._mixed, integer[rows.columns], integer)
         self.lp_solves = 0
+
+    @cached_property
+    def _real_rows(self) -> tuple[Rows, Indices]:
+        real = ~self._integer
+        return self._rows.restricted(self._mixed, real[self._rows.columns], real)
 
     def highest(self, whole: Array, deadline: Deadline) -> Array | None:
         """The best point with these integer values, if HiGHS finds one."""
-        x = np.zeros(len(self._integer))
-        x[self._integer] = whole
-        rhs = self._rows.b - self._rows.times(x)
         # Rows with no real variable refuse a rounding without an LP.
-        if not self._rows.holds(x, self._epsilon0, among=self._settled):
+        if not self._settled.holds(whole, self._epsilon0):
             return None
         self.lp_solves += bool(len(self._c))
-        rows = replace(self._real_rows, b=rhs[self._mixed])
+        x = np.zeros(len(self._integer))
+        x[self._integer] = whole
+        rows, places = self._real_rows
+        rows = replace(rows, b=rows.b - self._rows.times(x)[places])
         outcome = maximise(rows, self._c, self._epsilon0, deadline, with_basis=False)
         if not isinstance(outcome, Vertex):
             return None

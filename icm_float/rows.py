@@ -1,12 +1,12 @@
 """Ax ≥ b in doubles. Bounds are held as an index and a coefficient, other rows as a matrix."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from icm_core.inequalities import Inequality
-from icm_float.tolerances import ROUNDOFF, Array, Indices
+from icm_float.tolerances import ROUNDOFF, Array, Indices, Mask
 
 
 @dataclass(frozen=True)
@@ -36,12 +36,11 @@ class Rows:
         )
 
     def append(self, label: str, a: Array, beta: float) -> "Rows":
-        return replace(
-            self,
-            labels=(*self.labels, label),
-            b=np.concatenate([self.b, [beta]]),
-            general=np.concatenate([self.general, [len(self.b)]]),
-            matrix=np.concatenate([self.matrix, a[None]]),
+        b = np.concatenate([self.b, [beta]])
+        general = np.concatenate([self.general, [len(self.b)]])
+        matrix = np.concatenate([self.matrix, a[None]])
+        return Rows(
+            (*self.labels, label), b, general, matrix, self.bounds, self.columns, self.scales
         )
 
     def times(self, x: Array) -> Array:
@@ -66,12 +65,21 @@ class Rows:
         """The largest b_i − A_i x, or 0."""
         return float((self.b - self.times(x)).max(initial=0.0))
 
-    def holds(self, x: Array, epsilon0: float, among: Indices | None = None) -> bool:
+    def holds(self, x: Array, epsilon0: float) -> bool:
         """Ax ≥ b − ε₀e, as far as doubles can tell: a row of size 10⁶ cannot resolve 10⁻¹²."""
         excess = self.b - self.times(x) - epsilon0
+        if excess.max(initial=0.0) <= 0:
+            return True
         excess[self.general] -= ROUNDOFF * (np.abs(self.matrix) @ np.abs(x))
-        met = excess <= ROUNDOFF * np.abs(self.b)
-        return bool((met if among is None else met[among]).all())
+        return bool((excess <= ROUNDOFF * np.abs(self.b)).all())
+
+    def restricted(self, general: Mask, bounds: Mask, variables: Mask) -> tuple["Rows", Indices]:
+        """Some rows in some variables, without labels; and where those rows stand here."""
+        chosen = np.concatenate([self.general[general], self.bounds[bounds]])
+        matrix, places = self.matrix[general][:, variables], np.arange(len(chosen))
+        columns = (variables.cumsum() - 1)[self.columns[bounds]]
+        first, rest = places[: len(matrix)], places[len(matrix) :]
+        return Rows((), self.b[chosen], first, matrix, rest, columns, self.scales[bounds]), chosen
 
 
 def dense(rows: Sequence[Inequality], n: int) -> Array:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from gmpy2 import mpq, sqrt
@@ -98,7 +98,7 @@ def _redo(
     for k, step in enumerate(iteration.steps):
         if step.limit == "none" and true[k] <= epsilon0:
             # The paper's rule, not rounding: an endless edge still gets a point, at t = 1/ε₀.
-            stand_in = [replace(step, limit="1/ε₀")]
+            stand_in = [Step(step.t, "1/ε₀")]
             found[k] = true[k] = reciprocal_lengths(stand_in, [iteration.edges[k]])[0]
     step_error = difference(found, true, radius)
     if (crossings := _crossings(cone, cut)) is None:
