@@ -6,6 +6,7 @@ import random
 import signal
 import warnings
 from fractions import Fraction
+from itertools import product
 
 import pytest
 from gmpy2 import mpq
@@ -14,7 +15,7 @@ import icm_float
 from icm_core import InputError, Problem, Row, Variable, read
 from icm_core.examples import example
 from icm_exact import prove
-from icm_exact.search import cutting, find_below, guided, run, vipr
+from icm_exact.search import cutting, exact_lp, find_below, guided, run, vipr
 from proofs_tests import oracle
 from proofs_tests.search_support import (
     brute_force,
@@ -41,6 +42,8 @@ def engine(request, monkeypatch):
     if request.param == "uncut":
         monkeypatch.setattr(cutting, "ROUNDS", 0)
         monkeypatch.setattr(guided, "FIRST_ASK", 3)
+        monkeypatch.setattr(run, "WIDE_CONE", 1)
+        monkeypatch.setattr(run, "PLAIN_NODES", 2)
 
 
 def free_integers(rows, objective, sense="min"):
@@ -141,6 +144,48 @@ def test_numbers_that_doubles_cannot_hold(engine, path, power, part):
         variables[5] = Variable("f0", -factor, factor)
     problem = Problem(variables, rows, objective)
     assert outcome(certified(problem, path)) == brute_force(problem)
+
+
+@pytest.mark.parametrize("big", [10**3, 10**6])
+def test_lot_sizing_with_a_big_m_needs_few_nodes(path, big):
+    rng, n = random.Random(0), 20
+    demand, setup = ([rng.randint(*span) for _ in range(n)] for span in ((5, 45), (60, 200)))
+    least = [0]  # Wagner and Whitin's recursion over the last period with production
+    for t in range(n):
+        holding = [sum((k - s) * demand[k] for k in range(s, t + 1)) for s in range(t + 1)]
+        least.append(min(least[s] + setup[s] + holding[s] for s in range(t + 1)))
+    variables = [Variable(f"on{t}", 0, 1, True) for t in range(n)]
+    variables += [Variable(f"{kind}{t}") for kind in ("make", "keep") for t in range(n)]
+    rows = [Row(f"m{t}", {n + t: 1, t: -big}, upper=0) for t in range(n)]
+    for t, d in enumerate(demand):
+        rows.append(Row(f"b{t}", {n + t: 1, 2 * n + t - 1: int(t > 0), 2 * n + t: -1}, d, d))
+    problem = Problem(variables, rows, setup + [0] * n + [1] * n)
+    assert outcome(certified(problem, path, node_limit=300)) == ("optimal", least[n])
+
+
+def test_a_free_real_variable_seldom_needs_the_exact_lp(path, monkeypatch):
+    """A least-absolute-deviations fit, whose best intercept is the residuals' median."""
+    rng, k, m = random.Random(0), 5, 15
+    data = [[Fraction(rng.randint(-999, 999), 100) for _ in range(k + 1)] for _ in range(m)]
+    variables = [Variable(f"b{j}", -1, 1, True) for j in range(k)] + [Variable("c", None)]
+    variables += [Variable(f"e{i}") for i in range(m)]
+    rows = []
+    for i, (y, *xs) in enumerate(data):
+        fit = dict(enumerate([*xs, 1]))
+        rows += [
+            Row(f"p{i}", fit | {k + 1 + i: 1}, y),
+            Row(f"q{i}", fit | {k + 1 + i: -1}, None, y),
+        ]
+
+    def loss(slopes):
+        residuals = sorted(y - oracle.dot(slopes, xs) for y, *xs in data)
+        return sum(abs(r - residuals[m // 2]) for r in residuals)
+
+    calls, solve = [], exact_lp.solve
+    monkeypatch.setattr(exact_lp, "solve", lambda *a, **o: calls.append(1) or solve(*a, **o))
+    result = certified(Problem(variables, rows, [0] * (k + 1) + [1] * m), path)
+    assert outcome(result) == ("optimal", min(map(loss, product((-1, 0, 1), repeat=k))))
+    assert len(calls) < result.nodes / 3
 
 
 @pytest.mark.parametrize("size", range(5))

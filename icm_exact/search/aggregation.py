@@ -12,7 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from icm_core.deadline import Deadline
-from icm_exact.search.separation import AWAY, Plan, Recipe, Separator
+from icm_exact.search.separation import BARELY, Plan, Recipe, Separator
 
 AGGREGATIONS = 5
 STARTS = 500
@@ -176,7 +176,7 @@ class _MixedRow:
 
     def _depth(self, divisor: float) -> float:
         f0 = self.rhs / divisor % 1
-        if not AWAY < f0 < 1 - AWAY:
+        if not BARELY < f0 < 1 - BARELY:
             return 0.0
         f1 = 1 - f0
         violation = f0 * f1 - (f1 * self.real[0] + f0 * self.real[1]) / divisor
@@ -186,9 +186,9 @@ class _MixedRow:
             weight = f * f1 if f <= f0 else (1 - f) * f0
             violation -= weight * t
             norm += weight * weight
-        if violation < 1e-4:
+        if violation < 1e-3 * f0 * f1:
             return 0.0
         for _, a, _ in self.resting:
             f = a / divisor % 1
             norm += (f * f1 if f <= f0 else (1 - f) * f0) ** 2
-        return violation / math.sqrt(norm + 1e-12)
+        return violation / math.sqrt(norm + 1e-30)

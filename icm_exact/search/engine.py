@@ -18,7 +18,10 @@ from icm_exact.search.propagation import Propagator
 from icm_exact.search.tree import Node, Origin, Tree
 
 JUMP = 30
-"""Nodes between jumps to the open node with the lowest bound."""
+"""Nodes between jumps to the open node with the lowest bound, plus one for each open node.
+
+Each jump leaves a dive's worth of nodes open, so their number grows as the root of the tree's size.
+"""
 
 
 @dataclass(frozen=True)
@@ -77,7 +80,7 @@ class Search:
         newest = self.tree.newest()
         if self._diving or self.visits < self._next_jump or self.goal.closes(newest.dual.value):
             return newest
-        self._next_jump = self.visits + (JUMP if self.goal.point else 1)
+        self._next_jump = self.visits + len(self.tree) + (JUMP if self.goal.point else 0)
         return self.tree.lowest()
 
     def propagate(self, node: Node) -> None:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
+from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -96,6 +97,13 @@ def absurdity(premises: Sequence[Fact], weights: Sequence[mpq]) -> Fact:
     """0 ≥ a positive number, from premises whose terms cancel."""
     value = sum((w * fact.value for fact, w in zip(premises, weights, strict=True)), ZERO)
     return Fact((), False, value, Rule.SUM, premises, weights)
+
+
+def exact_weights(weights: Floats, first: int) -> dict[int, mpq]:
+    """The very doubles that are not zero, by slot, for the rows from slot `first` on."""
+    rows = weights.nonzero()[0]
+    ratios = map(float.as_integer_ratio, weights[rows].tolist())  # quicker than mpq(float)
+    return dict(zip((rows + first).tolist(), starmap(mpq, ratios), strict=True))
 
 
 def nearby_fraction(value: float) -> mpq:

@@ -12,12 +12,14 @@ from icm_exact.search.engine import Search, Task
 from icm_exact.search.facts import NO_BOUND, Dual, Floats
 from icm_exact.search.highs import FloatLP, Guess, propose_point
 from icm_exact.search.matrix import Matrix, Safe, Screen
+from icm_exact.search.repair import cancelled, snapped
 from icm_exact.search.tree import Node, Tree
 
 PROPAGATION_ROUNDS = 3
 FIRST_ASK, ASK_AGAIN = 150, 16
 """HiGHS's MIP solver is asked for a point at this node, then each time the tree grows so much."""
-FIXING_DEPTH = 8
+FIXING_DEPTH = 6
+"""Each fixing that is used costs a leaf in the certificate, which only a large subtree repays."""
 WHOLE = 1e-6
 CLOSE = 1e-9
 AUDIT_DEPTH = 8
@@ -50,31 +52,28 @@ class GuidedSearch(Search):
                 return
 
     def examine(self, node: Node) -> tuple[Split, float] | None:
+        if self.visits >= self._next_ask:
+            self._ask()
+            if self._is_done(node):
+                return None
         guess = self.lp.solve()
         if guess is None:
             return self.examine_exactly(node, None)
         if guess.x is None:
-            self.improve(node, self.matrix.refute(guess.weights) or NO_BOUND)
+            self._refute(node, guess.weights)
             return None if self.is_closed(node) else self.examine_exactly(node, self.lp.tight())
         self.learn(node, guess.value)
-        safe = self.matrix.bound(guess.weights)
-        if safe is not None:
-            self.improve(node, safe.dual)
-            if self.is_closed(node):
-                return None
+        safe = self._bound(node, guess)
+        if self.is_closed(node):
+            return None
         values = self._values(guess.x)
         fractional = np.abs(values - np.rint(values)) > WHOLE
-        if self.visits >= self._next_ask and fractional.any():
-            nodes = 1 + (self._next_ask - FIRST_ASK) // 10
-            self._next_ask *= ASK_AGAIN
-            self._round(propose_point(self.goal, nodes, self.deadline))
-        elif not fractional.any() and self.task.lattice is None and not self._ties(guess):
-            self._round(guess.x)
-        if self.is_closed(node) or self.has_enough:
-            return None
-        if not fractional.any() or self._ties(guess) or self._is_due_for_audit(node, guess):
-            self.improve(node, self._snapped())
-            return None if self.is_closed(node) else self.examine_exactly(node, self.lp.tight())
+        if not fractional.any():
+            if self.task.lattice is None and not self._ties(guess):
+                self._round(guess.x)
+            return self._settle(node)
+        if self._needs_proof(node, guess):
+            return self._settle(node)
         if safe is not None and node.depth <= FIXING_DEPTH:
             self._fix(safe)
         probe = partial(self._probe, guess.value)
@@ -82,6 +81,33 @@ class GuidedSearch(Search):
         if not self.domain.splits(split.slot, split.below):
             return self.examine_exactly(node, None)
         return split, guess.value
+
+    def _is_done(self, node: Node) -> bool:
+        return self.is_closed(node) or self.has_enough
+
+    def _ask(self) -> None:
+        nodes = 1 + (self._next_ask - FIRST_ASK) // 10
+        self._next_ask *= ASK_AGAIN
+        self._round(propose_point(self.goal, nodes, self.deadline))
+
+    def _refute(self, node: Node, ray: Floats) -> None:
+        self.improve(node, self.matrix.refute(ray) or NO_BOUND)
+        for repair in (snapped, cancelled):
+            if not self.is_closed(node):
+                self.improve(node, repair(self.matrix, None, ray))
+
+    def _bound(self, node: Node, guess: Guess) -> Safe | None:
+        if (safe := self.matrix.bound(guess.weights)) is not None:
+            self.improve(node, safe.dual)
+        elif self._needs_proof(node, guess):
+            self.improve(node, cancelled(self.matrix, self.goal.cost, guess.weights))
+        return safe
+
+    def _settle(self, node: Node) -> tuple[Split, float] | None:
+        """Decide a node that doubles cannot: by short fractions, or else by the exact LP."""
+        if not self._is_done(node) and (weights := self.lp.plain_weights()) is not None:
+            self.improve(node, snapped(self.matrix, self.goal.cost, weights))
+        return None if self._is_done(node) else self.examine_exactly(node, self.lp.tight())
 
     def _values(self, x: Floats) -> Floats:
         if self._splits_rows:
@@ -95,17 +121,9 @@ class GuidedSearch(Search):
             return guess.value >= self.goal.bar + margin
         return guess.value >= self.goal.bar - margin
 
-    def _is_due_for_audit(self, node: Node, guess: Guess) -> bool:
+    def _needs_proof(self, node: Node, guess: Guess) -> bool:
         unproved = node.dual.value < guess.value - 1e-4 * (1 + abs(guess.value))
-        return unproved and node.depth % AUDIT_DEPTH == 0
-
-    def _snapped(self) -> Dual:
-        """What the last weights prove when read as short fractions, which ties often need."""
-        if (weights := self.lp.plain_weights()) is None:
-            return NO_BOUND
-        exact = self.matrix.snap(weights)
-        found = self.domain.combine(self.goal.cost, exact)
-        return NO_BOUND if found is None else Dual(found.value, exact)
+        return self._ties(guess) or (unproved and node.depth % AUDIT_DEPTH == 0)
 
     def _round(self, x: Floats | None) -> None:
         """Offer the best point with the integer values nearest to these."""

@@ -56,36 +56,52 @@ def whole_direction(direction: Sequence[mpq], integer: Sequence[bool]) -> Point:
     return tuple([d * factor for d in direction])
 
 
-def analyse(domain: Domain, level: Terms, deadline: Deadline) -> Lattice | None:
-    """The lattice of the domain cut by level · x ≤ a constant; `None` if no integer drifts."""
+@dataclass(frozen=True)
+class Cone:
+    """C, in the variables that it may move: it spans the directions that keep `flat` at zero."""
+
+    columns: Sequence[int]
+    flat: Sequence[Terms]
+    inward: Point
+
+
+def recession(domain: Domain, level: Terms, deadline: Deadline) -> Cone | None:
+    """C for the domain cut by level · x ≤ a constant; `None` if it plainly moves no integer."""
     free = [j for j in range(domain.n) if domain.lower[j] is None or domain.upper[j] is None]
     if not any(domain.integer[j] for j in free):
         return None
-    inward, flat = _inside(_cone(domain, level, free), len(free), deadline)
-    span = _kernel(flat, len(free))
-    places = [p for p, j in enumerate(free) if domain.integer[j] and any(v[p] for v in span)]
+    inward, flat = _inside(_cone_rows(domain, level, free), len(free), deadline)
+    pinned = {terms[0][0] for terms in flat if len(terms) == 1}
+    columns = [j for p, j in enumerate(free) if p not in pinned]
+    if not any(domain.integer[j] for j in columns):
+        return None
+    rows = [tuple([(free[p], a) for p, a in terms if p not in pinned]) for terms in flat]
+    return Cone(columns, [terms for terms in rows if terms], _spread(free, inward, domain.n))
+
+
+def analyse(cone: Cone, integer: Sequence[bool], deadline: Deadline) -> Lattice | None:
+    """`None` if C moves no integer variable after all."""
+    span, columns = _span(cone), cone.columns
+    places = [p for p, j in enumerate(columns) if integer[j] and any(v[p] for v in span)]
     if not places:
         return None
     deadline.check()
     hermite, change = fmpz_mat([[v[p] for v in span] for p in places]).hnf(True)
     rank, forms = hermite.rank(), change.tolist()
+    deadline.check()
     bounded = fmpz_mat(forms[rank:]).lll().tolist() if forms[rank:] else []
     top = fmpq_mat(fmpz_mat(hermite.tolist()[:rank]))
     moves = (top * top.transpose()).solve(top) * fmpq_mat(fmpz_mat(span))
 
     def terms(form: Sequence[fmpz]) -> Terms:
-        return tuple([(free[p], _mpq(a)) for p, a in zip(places, form, strict=True) if a])
-
-    def full(direction: Sequence[mpq]) -> Point:
-        entries = dict(zip(free, direction, strict=True))
-        return tuple([entries.get(j, ZERO) for j in range(domain.n)])
+        return tuple([(columns[p], _mpq(a)) for p, a in zip(places, form, strict=True) if a])
 
     return Lattice(
-        frozenset(free[p] for p in places),
+        frozenset(columns[p] for p in places),
         [terms(form) for form in bounded],
         [terms(form) for form in forms[:rank]],
-        [full([_mpq(d) for d in move]) for move in moves.tolist()],
-        whole_direction(full(inward), domain.integer),
+        [_spread(columns, list(map(_mpq, move)), len(integer)) for move in moves.tolist()],
+        cone.inward,
     )
 
 
@@ -94,7 +110,12 @@ def _mpq(value: fmpz | fmpq) -> mpq:
     return mpq(int(exact.p), int(exact.q))
 
 
-def _cone(domain: Domain, level: Terms, free: Sequence[int]) -> list[Inequality]:
+def _spread(columns: Sequence[int], values: Sequence[mpq], n: int) -> Point:
+    entries = dict(zip(columns, values, strict=True))
+    return tuple([entries.get(j, ZERO) for j in range(n)])
+
+
+def _cone_rows(domain: Domain, level: Terms, free: Sequence[int]) -> list[Inequality]:
     """C, over the variables that lack a bound."""
     place = {j: p for p, j in enumerate(free)}
     sides = zip(domain.forms, domain.lower, domain.upper, strict=True)
@@ -110,7 +131,8 @@ def _cone(domain: Domain, level: Terms, free: Sequence[int]) -> list[Inequality]
 
 
 def _inside(cone: Sequence[Inequality], n: int, deadline: Deadline) -> tuple[Point, list[Terms]]:
-    """A direction in the cone's relative interior, and the rows that are zero on all of it."""
+    """A whole direction in the cone's relative interior, and the rows that are zero all over it."""
+    box = [Inequality("", ((j, sign),), -ONE) for j in range(n) for sign in (ONE, -ONE)]
     inward = (ZERO,) * n
     while True:
         flat = [row for row in cone if not activity(row.terms, inward)]
@@ -119,31 +141,21 @@ def _inside(cone: Sequence[Inequality], n: int, deadline: Deadline) -> tuple[Poi
             if not row.equality:
                 for j, a in row.terms:
                     total[j] += a
-        cap = Inequality("", tuple([(j, -a) for j, a in enumerate(total) if a]), -ONE)
-        if not cap.terms:
-            return inward, [row.terms for row in flat]
-        outcome = maximise([*cone, cap], total, deadline=deadline)
+        outcome = maximise([*cone, *box], total, deadline=deadline)
         if not isinstance(outcome, Optimal):
-            raise SoundnessError("a capped cone has no highest point")
+            raise SoundnessError("a cone inside a box has no highest point")
         if not outcome.value:
             return inward, [row.terms for row in flat]
         step = whole_direction(outcome.point, [True] * n)
         inward = tuple([u + v for u, v in zip(inward, step, strict=True)])
 
 
-def _kernel(rows: Sequence[Terms], n: int) -> list[list[int]]:
-    """Integer vectors that span the directions on which all the rows are zero."""
-    pinned = {terms[0][0] for terms in rows if len(terms) == 1}
-    columns = [j for j in range(n) if j not in pinned]
-    place = {j: p for p, j in enumerate(columns)}
-    rows = [terms for terms in rows if any(j in place for j, _ in terms)]
-    matrix = fmpz_mat(len(rows) + 1, len(columns))
-    for i, terms in enumerate(rows):
+def _span(cone: Cone) -> list[list[int]]:
+    place = {j: p for p, j in enumerate(cone.columns)}
+    matrix = fmpz_mat(len(cone.flat) + 1, len(place))
+    for i, terms in enumerate(cone.flat):
         factor = lcm(1, *[a.denominator for _, a in terms])
         for j, a in terms:
-            if j in place:
-                matrix[i, place[j]] = int(a * factor)
+            matrix[i, place[j]] = int(a * factor)
     basis, nullity = matrix.nullspace()
-    return [
-        [int(basis[place[j], k]) if j in place else 0 for j in range(n)] for k in range(nullity)
-    ]
+    return [[int(a) for a in vector] for vector in basis.transpose().tolist()[:nullity]]

@@ -1,7 +1,7 @@
 """Turns closed nodes into VIPR derivations. A fact is written only when a proof uses it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from gmpy2 import mpq
 
 from icm_core.errors import SoundnessError
 from icm_exact.search.domain import Domain
-from icm_exact.search.facts import ONE, UNWRITTEN, Dual, Fact, Rule, Value, rounded
+from icm_exact.search.facts import ONE, UNWRITTEN, Dual, Fact, Rule, Value, exact_weights, rounded
 from icm_exact.search.goal import Goal
 from icm_exact.search.vipr import Body, terms_text
 
@@ -56,7 +56,10 @@ class Proof:
         return Claim(self.body.add(self._statement(value), template % tuple(uses), uses), value)
 
     def _spell(self, dual: Dual, empty: bool) -> _Spelt:
-        weights = self.domain.balance(() if empty else self.goal.cost, self._exact(dual))
+        rows = dual.weights
+        if isinstance(rows, np.ndarray):
+            rows = exact_weights(rows, self.domain.n)
+        weights = self.domain.balance(() if empty else self.goal.cost, rows)
         scale = self.goal.scale
         values = weights.values() if empty or scale == 1 else [w * scale for w in weights.values()]
         template = " %d ".join([f"lin {len(weights)}", *map(str, values)])
@@ -90,13 +93,6 @@ class Proof:
             raise SoundnessError("the certificate proves less than the search claims")
         line = self._write(fact)
         self.body.add(self._statement(bound), f"lin 1 {line} 1", (line,))
-
-    def _exact(self, dual: Dual) -> Mapping[int, mpq]:
-        if not isinstance(dual.weights, np.ndarray):
-            return dual.weights
-        rows = dual.weights.nonzero()[0]
-        slots = (rows + self.domain.n).tolist()
-        return dict(zip(slots, map(mpq, dual.weights[rows].tolist()), strict=True))
 
     def _statement(self, value: Value) -> str:
         if value == math.inf:

@@ -18,7 +18,7 @@ from icm_exact.search.engine import Search, Task
 from icm_exact.search.facts import NO_BOUND, ZERO, Dual, Value
 from icm_exact.search.goal import Goal, Point, activity
 from icm_exact.search.guided import GuidedSearch
-from icm_exact.search.lattice import Lattice, analyse, whole_direction
+from icm_exact.search.lattice import Cone, analyse, recession, whole_direction
 from icm_exact.search.matrix import fits_doubles
 from icm_exact.search.proof import Proof
 from icm_exact.search.propagation import Propagator, find_crossed_sides, round_sides
@@ -29,6 +29,8 @@ Progress = Callable[[int, mpq | None, mpq | None], object]
 
 SMALL_SLOTS, SMALL_NODES = 24, 60
 """A model this small first gets this many exact nodes, which cost less than starting HiGHS."""
+WIDE_CONE, PLAIN_NODES = 100, 2000
+"""The lattice of a cone this wide is dear, so this many nodes are first tried without it."""
 PROGRESS_SECONDS = 0.25
 
 
@@ -97,7 +99,8 @@ class Run:
             self._root = Dual(math.inf, {})
         else:
             relaxed = exact_lp.solve(domain, goal.cost, self.clock)
-            self._root, self._tight, self.ray = relaxed.dual, list(relaxed.tight), relaxed.ray
+            self._root, self._tight = relaxed.dual, list(relaxed.tight)
+            self.ray = relaxed.ray and whole_direction(relaxed.ray, domain.integer)
             self.relaxation = goal.outside(relaxed.dual.value)
             if relaxed.point is not None:
                 goal.offer(relaxed.point)
@@ -109,66 +112,68 @@ class Run:
             self._optimise()
 
     def _optimise(self) -> None:
-        goal, propagator = self.goal, self._tighten()
-        if goal.cutoff == math.inf and (lattice := self._lattice(())) is not None:
+        task = self._task(self.goal, self._first_only)
+        if self.goal.cutoff == math.inf and (cone := self._recession(())) is not None:
             # With no point yet nothing bounds the cost, so every direction counts.
-            self._search(self._task(goal, propagator, lattice, first_only=True), self._root)
-            if goal.point is None:
+            self._search_across(cone, replace(task, first_only=True))
+            if self.goal.point is None:
                 return
             self._uproot()
-        lattice = self._lattice(goal.cost)
-        self._search(self._task(goal, propagator, lattice, self._first_only), self._root)
+        self._search_across(self._recession(self.goal.cost), task)
 
     def _settle_unbounded(self, ray: Point) -> None:
         """With an improving ray, one feasible point is all that is missing (Meyer, 1974)."""
         goal, problem = self.goal, self.goal.problem
-        self.ray = ray = whole_direction(ray, problem.integer)
         if goal.point is not None:
             return
         blind = Goal(Problem(problem.variables, problem.rows, [ZERO] * len(ray)))
-        propagator = self._tighten()
-        self._search(self._task(blind, propagator, self._lattice(()), True), Dual(ZERO, {}))
+        task = self._task(blind, first_only=True)
+        self._search_across(self._recession(()), task)
         if blind.point is not None and not goal.offer(blind.point):
             excess = activity(goal.cost, blind.point) - mpq(goal.cutoff)
             steps = math.floor(excess / -activity(goal.cost, ray)) + 1
             goal.offer([x + steps * d for x, d in zip(blind.point, ray, strict=True)])
 
-    def _tighten(self) -> Propagator:
+    def _task(self, goal: Goal, first_only: bool) -> Task:
+        """Tighten the domain for good, and plan to split on the integer variables."""
         domain = self.domain
         propagator = Propagator(domain)
         round_sides(domain)
         propagator.spread(range(domain.n, len(domain.forms)), self.clock, reals=True)
-        return propagator
+        slots = [j for j, whole in enumerate(domain.integer) if whole]
+        return Task(domain, goal, propagator, self.clock, slots, None, first_only)
 
-    def _lattice(self, level: Terms) -> Lattice | None:
-        return None if self.domain.conflict else analyse(self.domain, level, self.clock)
+    def _recession(self, level: Terms) -> Cone | None:
+        return None if self.domain.conflict else recession(self.domain, level, self.clock)
 
-    def _task(
-        self, goal: Goal, propagator: Propagator, lattice: Lattice | None, first_only: bool
-    ) -> Task:
-        slots = [j for j, whole in enumerate(self.domain.integer) if whole]
-        if lattice is not None:
-            slots = [j for j in slots if j not in lattice.drifting]
-            slots += [self.domain.add_row(form) for form in lattice.bounded]
-        return Task(self.domain, goal, propagator, self.clock, slots, lattice, first_only)
-
-    def _search(self, task: Task, root: Dual) -> None:
-        domain, goal = self.domain, task.goal
-        if len(domain.forms) <= SMALL_SLOTS or domain.conflict or not self._node_limit:
-            if self._visit(Search(task, self._plant(root), self._tight), SMALL_NODES):
+    def _search_across(self, cone: Cone | None, task: Task) -> None:
+        """Search to the end, splitting only on forms that the cone leaves bounded."""
+        if cone is not None:
+            if len(cone.columns) > WIDE_CONE and self._search(task, PLAIN_NODES):
                 return
-            self._uproot()
+            if (lattice := analyse(cone, self.domain.integer, self.clock)) is not None:
+                slots = [j for j in task.slots if j not in lattice.drifting]
+                slots += map(self.domain.add_row, lattice.bounded)
+                task = replace(task, slots=slots, lattice=lattice)
+        self._search(task, math.inf)
+
+    def _search(self, task: Task, budget: float) -> bool:
+        """Whether the search ended within about this many nodes."""
+        domain, goal = self.domain, task.goal
+        quick = len(domain.forms) <= SMALL_SLOTS or domain.conflict or not self._node_limit
+        if quick and self._visit(Search(task, self._plant(), self._tight), SMALL_NODES):
+            return True
         slots = set(task.slots)
         forms = equal_cost_totals(goal.cost, slots) + equation_coordinates(domain, slots)
         task = replace(task, slots=[*map(domain.add_row, forms), *task.slots])
         if not fits_doubles(domain, goal.cost):
-            self._visit(Search(task, self._plant(root), self._tight), math.inf)
-            return
+            return self._visit(Search(task, self._plant(), self._tight), budget)
         if not task.first_only:
             Cutter(domain, goal, self.clock).run()
-        self._visit(GuidedSearch(task, self._plant(root)), math.inf)
+        return self._visit(GuidedSearch(task, self._plant()), budget)
 
-    def _plant(self, root: Dual) -> Tree:
+    def _plant(self) -> Tree:
+        root = self._root if self.ray is None else Dual(ZERO, {})
         self._tree = Tree(self.domain, self.proof, root)
         return self._tree
 
@@ -178,12 +183,13 @@ class Run:
         self._tree = None
 
     def _visit(self, search: Search, budget: float) -> bool:
-        """Whether the search ended within the budget."""
+        """Whether the search ended within the budget. If not, its tree is dropped."""
         while len(search.tree) and not search.has_enough:
             self.clock.check()
             if self.nodes >= self._node_limit:
                 raise _OutOfNodes
             if search.visits >= budget:
+                self._uproot()
                 return False
             self.nodes += 1
             search.step()

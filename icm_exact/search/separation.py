@@ -12,7 +12,9 @@ from icm_exact.search.facts import ONE, ZERO, Floats, Indices
 from icm_exact.search.matrix import Matrix
 
 AWAY = 0.01
-"""How far from whole a right-hand side must be for its rounding to be stable."""
+"""How far from whole a right-hand side must be, when the weights are a float LP's."""
+BARELY = 1e-8
+"""The same for weights that a `Plan` makes exact. Big-M rows give very small fractions."""
 
 
 class Plan(NamedTuple):
@@ -79,7 +81,7 @@ class Separator:
         free = np.isinf(side)
         side[free] = 0.0
         f0 = -float(g @ side) % 1
-        if not AWAY < f0 < 1 - AWAY:
+        if min(f0, 1 - f0) < (BARELY if recipe.plan else AWAY):
             return None
         r = g - self._whole[slots] * np.floor(g + np.where(upper, f0, 1 - f0))
         if np.abs(r[free]).max(initial=0.0) > 1e-9:
@@ -89,7 +91,7 @@ class Separator:
         violation = f0 * (1 - f0) - cut[slots] @ (self.values[slots] - side)
         normal = (cut[:n] + matrix.combine(cut[n:])) * ~self._fixed[:n]
         norm = math.sqrt(normal @ normal)
-        if violation < 1e-5 * max(norm, 1.0) or norm < 1e-9:
+        if violation < 1e-5 * max(norm, 4 * f0 * (1 - f0)) or norm < 1e-14:
             return None
         columns = (np.abs(normal) > 1e-9 * norm).nonzero()[0]
         return Estimate(float(violation) / norm, columns, normal[columns] / norm, recipe)

@@ -110,7 +110,8 @@ def _shorten(domain: Domain, entries: Mapping[int, mpq]) -> tuple[mpq, Terms]:
     if largest <= step * 2**14:
         return 1 / step, tuple([(j, a / step) for j, a in terms])
     if largest <= step * 2**EXACT_BITS and min([abs(a) for _, a in terms]) * 2**BITS >= largest:
-        return 1 / largest, tuple([(j, a / largest) for j, a in terms])
+        step *= 2 ** int(largest / step).bit_length()  # sums of dyadic rows stay short
+        return 1 / step, tuple([(j, a / step) for j, a in terms])
     scale, short = 2**BITS / largest, {}
     for j, a in terms:
         lower, upper = domain.lower[j], domain.upper[j]
