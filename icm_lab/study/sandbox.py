@@ -121,7 +121,8 @@ class Crew:
         try:
             sandbox.send(task)
             while True:
-                stage, record = sandbox.receive(deadline)
+                news: tuple[str | None, Record] = sandbox.receive(deadline)
+                stage, record = news
                 if stage is None:
                     self._give_back(sandbox)
                     return record
