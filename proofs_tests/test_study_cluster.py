@@ -4,13 +4,17 @@ import json
 import os
 import pickle
 import shutil
+import socket
 import subprocess
 from contextlib import ExitStack, contextmanager
 
 import psutil
 import pytest
 
-from icm_core import read
+from icm_core import InputError, read
+from icm_lab.study import cluster as dask_side
+from icm_lab.study.running import run_study
+from icm_lab.study.settings import Settings
 from icm_lab.study.tasks import model_file
 from proofs_tests.study_support import (
     SMALL,
@@ -99,6 +103,19 @@ def test_a_cluster_that_loses_a_worker_gives_the_records_of_a_local_run(tmp_path
         assert run.returncode == 2
         assert "run again to resume" in errors
         assert records(out) == before
+
+
+@pytest.mark.parametrize(
+    "address", ["tcp://127.0.0.1:{}", "foo://127.0.0.1:{}", "127.0.0.1:x", " "]
+)
+def test_an_address_with_no_scheduler_is_bad_input(tmp_path, monkeypatch, address):
+    monkeypatch.setattr(dask_side, "CONNECT_SECONDS", 0.2)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        scheduler = address.format(deaf.getsockname()[1])
+        with pytest.raises(InputError, match="scheduler"):
+            run_study(tmp_path / "study", Settings(), random=1, scheduler=scheduler)
+    assert not list(tmp_path.iterdir())
 
 
 def test_a_task_carries_its_model(tmp_path):

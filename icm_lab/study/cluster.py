@@ -1,5 +1,6 @@
 """Running tasks on a Dask cluster. Each Dask thread waits on a sandbox, as a local thread does."""
 
+import asyncio
 import threading
 import uuid
 import warnings
@@ -43,6 +44,15 @@ def _dismiss(study: str) -> None:
         crew.close()
 
 
+async def _knock(dask: Any, address: str) -> None:
+    """A client that fails to start stalls the exit and prints a traceback, so this goes first."""
+    credentials = dask.Security().get_connection_args("client")
+    async with dask.rpc(address, timeout=CONNECT_SECONDS, connection_args=credentials) as peer:
+        kind = (await asyncio.wait_for(peer.identity(), 2 * CONNECT_SECONDS))["type"]
+    if kind != "Scheduler":
+        raise ValueError(f"a {kind} answers there")
+
+
 @contextmanager
 def cluster_runner(settings: Settings, address: str) -> Iterator[Runner]:
     try:
@@ -53,6 +63,7 @@ def cluster_runner(settings: Settings, address: str) -> Iterator[Runner]:
         raise InputError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
     dask: Any = distributed
     try:
+        asyncio.run(_knock(dask, address))
         client = dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
