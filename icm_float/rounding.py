@@ -31,7 +31,7 @@ class Manifolds:
     def __init__(self, rows: Rows, c: Array, integer: Mask, tolerances: Tolerances) -> None:
         self._rows, self._c, self._integer = rows, c[~integer], integer
         self._epsilon0 = tolerances.epsilon0
-        self._mixed = rows.matrix[:, ~integer].any(axis=1)
+        self._mixed = np.asarray(rows.matrix[:, ~integer].any(axis=1))
         self._settled, _ = rows.restricted(~self._mixed, integer[rows.columns], integer)
         self.lp_solves = 0
 
