@@ -1,10 +1,12 @@
 """`prove` against HiGHS, z3 and PPL, and the cost of certificates: `python -m benchmarks.proving`.
 
-Times are CPU seconds without reading the model. Every certificate is checked, and every answer is
-compared with the corpus's index and with the peers'.
+Times are CPU seconds without reading the model: for every solver the best of three, or one run if
+that passes five seconds. Every certificate is checked, and every answer is compared with the
+corpus's index and with the peers'.
 """
 
 import argparse
+import math
 import statistics
 import tempfile
 import time
@@ -21,14 +23,15 @@ from proofs_tests.support import CORPUS, corpus_index
 MODELS = "flugpl p0033 egout enigma rgn lseu stein27 misc03 dcmulti khb05250 gen bell3a"
 LARGE_TREE, NODE_LIMITS = "pk1", (500, 2_000, 8_000)
 SHIFT = 1.0
+ROUNDS, SHORT = 3, 5.0
 PUBLISHED_DIGITS = Fraction(1, 10**5)
 """The index's optima are rounded, and HiGHS's are doubles."""
 
 
-def timed(job):
+def timed(job, best):
     start = time.process_time()
     value = job()
-    return value, time.process_time() - start
+    return value, min(best, time.process_time() - start)
 
 
 def near(value, other):
@@ -38,11 +41,15 @@ def near(value, other):
 def measure(entry, path, cap):
     """Our answer, and the row of the certificate table."""
     name, problem = entry["file"], read(CORPUS / entry["file"])
-    result, search = timed(partial(prove, problem, time_limit=cap))
-    proved = result.stop == "proved"
-    nodes = None if proved else result.nodes  # the same tree again, however far it got
-    _, writing = timed(partial(prove, problem, node_limit=nodes, certificate=path))
-    report, checking = timed(partial(check, path, problem))
+    search = writing = checking = math.inf
+    for _ in range(ROUNDS):
+        result, search = timed(partial(prove, problem, time_limit=cap), search)
+        proved = result.stop == "proved"
+        nodes = None if proved else result.nodes  # the same tree again, however far it got
+        _, writing = timed(partial(prove, problem, node_limit=nodes, certificate=path), writing)
+        report, checking = timed(partial(check, path, problem), checking)
+        if search > SHORT:
+            break
     require(report.accepted, f"{name}: the certificate is rejected: {report.rejection}")
     row = [result.nodes, search, writing / search, checking / search, path.stat().st_size / 1e6]
     if not proved:
@@ -52,6 +59,13 @@ def measure(entry, path, cap):
     value = None if result.bound is None else Fraction(str(result.bound))
     require(value is None or near(value, Fraction(entry["optimum"])), f"{name} gives {value}")
     return peers.Answer(result.status.value, value, search), row
+
+
+def best_of(peer, model, cap):
+    answers = [peers.ask(peer, model, cap)]
+    while len(answers) < ROUNDS and answers[0].solved and answers[0].seconds <= SHORT:
+        answers.append(peers.ask(peer, model, cap))
+    return min(answers, key=lambda answer: answer.seconds)
 
 
 def judged(ours, theirs, peer, cap):
@@ -118,7 +132,7 @@ def main() -> None:
             costs.append([name, *row])
             answers[name] = [ours]
             for peer in present:
-                theirs = peers.ask(peer, CORPUS / index[name]["file"], options.cap)
+                theirs = best_of(peer, CORPUS / index[name]["file"], options.cap)
                 answers[name].append(judged(ours, theirs, peer, options.cap))
         print_times(answers, ["`prove`", *present], options.cap)
         headers = ["model", "nodes", "search s", "with writing / search", "check / search", "MB"]

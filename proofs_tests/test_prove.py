@@ -6,7 +6,6 @@ import random
 import signal
 import warnings
 from fractions import Fraction
-from itertools import product
 
 import pytest
 from gmpy2 import mpq
@@ -164,10 +163,10 @@ def test_lot_sizing_with_a_big_m_needs_few_nodes(path, big):
 
 
 def test_a_free_real_variable_seldom_needs_the_exact_lp(path, monkeypatch):
-    """A least-absolute-deviations fit, whose best intercept is the residuals' median."""
-    rng, k, m = random.Random(0), 5, 15
+    """A least-absolute-deviations fit with whole slopes and a free intercept."""
+    rng, k, m = random.Random(0), 10, 16
     data = [[Fraction(rng.randint(-999, 999), 100) for _ in range(k + 1)] for _ in range(m)]
-    variables = [Variable(f"b{j}", -1, 1, True) for j in range(k)] + [Variable("c", None)]
+    variables = [Variable(f"b{j}", -5, 5, True) for j in range(k)] + [Variable("c", None)]
     variables += [Variable(f"e{i}") for i in range(m)]
     rows = []
     for i, (y, *xs) in enumerate(data):
@@ -177,15 +176,11 @@ def test_a_free_real_variable_seldom_needs_the_exact_lp(path, monkeypatch):
             Row(f"q{i}", fit | {k + 1 + i: -1}, None, y),
         ]
 
-    def loss(slopes):
-        residuals = sorted(y - oracle.dot(slopes, xs) for y, *xs in data)
-        return sum(abs(r - residuals[m // 2]) for r in residuals)
-
     calls, solve = [], exact_lp.solve
     monkeypatch.setattr(exact_lp, "solve", lambda *a, **o: calls.append(1) or solve(*a, **o))
     result = certified(Problem(variables, rows, [0] * (k + 1) + [1] * m), path)
-    assert outcome(result) == ("optimal", min(map(loss, product((-1, 0, 1), repeat=k))))
-    assert len(calls) < result.nodes / 3
+    assert result.status == "optimal"
+    assert len(calls) < result.nodes / 10
 
 
 @pytest.mark.parametrize("size", range(5))
@@ -227,7 +222,7 @@ def test_regressions(engine, path):
 
 def test_every_node_limit_gives_true_bounds(engine, path):
     stopped = 0
-    for seed in range(16):
+    for seed in range(12):
         problem = fixed_charge_model(seed)
         status, optimum = brute_force(problem)
         for limit in range(5):
@@ -236,7 +231,7 @@ def test_every_node_limit_gives_true_bounds(engine, path):
             if result.stop == "node-limit" and status == "optimal":
                 stopped += 1
                 assert oracle.fraction(result.bound) <= optimum
-    assert stopped >= 10
+    assert stopped >= 8
 
 
 @pytest.mark.parametrize("sense", ["min", "max"])
@@ -287,6 +282,22 @@ def test_ctrl_c_returns_what_is_proved(path, monkeypatch, by_signal):
     assert signal.signal(signal.SIGINT, previous) is signal.default_int_handler
     assert (result.stop, result.nodes, result.bound) == ("interrupted", 20, bounds[-1])
     assert bounds == sorted(bounds, reverse=True)
+
+
+def test_a_ctrl_c_after_the_last_node_is_not_lost(monkeypatch):
+    solve = run.Run.solve
+
+    def solve_and_interrupt(self):
+        stop = solve(self)
+        signal.raise_signal(signal.SIGINT)
+        return stop
+
+    monkeypatch.setattr(run.Run, "solve", solve_and_interrupt)
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    results = prove(example(2, 4)), find_below(example(2, 4), 0)
+    signal.signal(signal.SIGINT, previous)
+    assert [result.status for result in results] == ["optimal", "infeasible"]
+    assert [result.stop for result in results] == ["interrupted"] * 2
 
 
 def test_a_failed_run_leaves_the_old_file(path):

@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Mapping
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -16,9 +17,9 @@ from icm_core.numbers import rational
 from icm_core.problem import Problem, Sense
 from icm_core.result import Result, Status, Stop
 from icm_exact.search.clock import Clock
-from icm_exact.search.exact_lp import complete
 from icm_exact.search.goal import Goal, Point
 from icm_exact.search.proof import Proof
+from icm_exact.search.rounding import offer_nearest
 from icm_exact.search.run import Progress, Run
 from icm_exact.search.vipr import scratch_body, write_certificate
 
@@ -66,7 +67,7 @@ def prove(
             run.end_proof(run.proof, run.bound)
             claim = _claim(problem, result)
             write_certificate(path, problem, run.domain.given, claim, goal.point, body)
-    return result
+    return _stamped(result, run.clock)
 
 
 def find_below(
@@ -89,7 +90,13 @@ def find_below(
     goal.require_below((exact - problem.constant) / goal.scale)
     run = Run(goal, Clock(time_limit), node_limit=node_limit, first_only=True)
     with run.clock.catching_interrupts():
-        return _result(run, run.solve(), [])
+        result = _result(run, run.solve(), [])
+    return _stamped(result, run.clock)
+
+
+def _stamped(result: Result[mpq], clock: Clock) -> Result[mpq]:
+    """A Ctrl-C too late to stop the search is still reported, or a caller's loop would miss it."""
+    return replace(result, stop=Stop.INTERRUPTED) if clock.interrupted else result
 
 
 def _checked(problem: object, node_limit: object) -> Problem:
@@ -118,13 +125,8 @@ def _start_point(problem: Problem, start: object) -> Point | None:
 
 def _adopt(guess: Point, run: Run) -> bool:
     """Take the point, or else the best one with its integer values rounded."""
-    goal, problem = run.goal, run.goal.problem
-    if goal.offer(guess):
-        return True
-    whole = {j: mpq(round(x)) for j, x in enumerate(guess) if problem.integer[j]}
     with suppress(OutOfTime):
-        point = complete(problem, goal.cost, whole, run.clock)
-        return point is not None and goal.offer(point)
+        return run.goal.offer(guess) or offer_nearest(run.goal, guess, run.clock)
     return False
 
 

@@ -9,7 +9,7 @@ from gmpy2 import mpq
 from icm_core.deadline import Deadline
 from icm_core.errors import SoundnessError
 from icm_core.inequalities import Inequality
-from icm_core.problem import Problem, Terms
+from icm_core.problem import Terms
 from icm_exact.lp import Infeasible, Optimal, maximise
 from icm_exact.search.domain import Domain
 from icm_exact.search.facts import NO_BOUND, ZERO, Dual
@@ -78,18 +78,6 @@ def solve(
         if dual.value != -outcome.value:
             raise SoundnessError("the exact LP's multipliers do not prove its value")
     return Solved(dual, tuple(outcome.point), tight=[sides[i] for i in outcome.basis])
-
-
-def complete(
-    problem: Problem,
-    cost: Terms,
-    whole: Mapping[int, mpq],
-    deadline: Deadline,
-) -> Point | None:
-    """The cheapest point with these values of all the integer variables, if there is one."""
-    if len(whole) == len(problem.variables):
-        return tuple([whole[j] for j in range(len(whole))])
-    return solve(Domain(problem), cost, deadline, fixed=whole).point
 
 
 def _row_weights(

@@ -1,8 +1,8 @@
 """What the search knows. Every inequality carries its reason, to be written out if it is used."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from enum import StrEnum
 from itertools import starmap
 from typing import NamedTuple
@@ -59,9 +59,11 @@ class Fact:
     premises: Sequence["Fact"] = ()
     """The facts that are added up; for `CASES`, each case's conclusion and then its assumption."""
     weights: Sequence[mpq] = ()
+    explain: Callable[[], tuple[list["Fact"], list[mpq]]] | None = None
+    """Gives the premises and weights on demand, as most propagated bounds are never written."""
     escape: Dual | None = None
     """For an assumption that the tree never revisits: why its opposite holds no better point."""
-    line: int = field(default=UNWRITTEN)
+    line: int = UNWRITTEN
     """Its index in the certificate."""
 
     def opposite(self) -> "Fact":

@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 from gmpy2 import mpq
 
-from icm_exact.search import exact_lp
 from icm_exact.search.branching import Probe, Split
 from icm_exact.search.engine import Search, Task
 from icm_exact.search.facts import NO_BOUND, Dual, Floats
 from icm_exact.search.highs import FloatLP, Guess, propose_point
 from icm_exact.search.matrix import Matrix, Safe, Screen
 from icm_exact.search.repair import cancelled, snapped
+from icm_exact.search.rounding import offer_nearest
 from icm_exact.search.tree import Node, Tree
 
 PROPAGATION_ROUNDS = 3
@@ -70,7 +70,7 @@ class GuidedSearch(Search):
         fractional = np.abs(values - np.rint(values)) > WHOLE
         if not fractional.any():
             if self.task.lattice is None and not self._ties(guess):
-                self._round(guess.x)
+                offer_nearest(self.goal, guess.x.tolist(), self.deadline)
             return self._settle(node)
         if self._needs_proof(node, guess):
             return self._settle(node)
@@ -88,7 +88,8 @@ class GuidedSearch(Search):
     def _ask(self) -> None:
         nodes = 1 + (self._next_ask - FIRST_ASK) // 10
         self._next_ask *= ASK_AGAIN
-        self._round(propose_point(self.goal, nodes, self.deadline))
+        if (x := propose_point(self.goal, nodes, self.deadline)) is not None:
+            offer_nearest(self.goal, x.tolist(), self.deadline)
 
     def _refute(self, node: Node, ray: Floats) -> None:
         self.improve(node, self.matrix.refute(ray) or NO_BOUND)
@@ -124,14 +125,6 @@ class GuidedSearch(Search):
     def _needs_proof(self, node: Node, guess: Guess) -> bool:
         unproved = node.dual.value < guess.value - 1e-4 * (1 + abs(guess.value))
         return self._ties(guess) or (unproved and node.depth % AUDIT_DEPTH == 0)
-
-    def _round(self, x: Floats | None) -> None:
-        """Offer the best point with the integer values nearest to these."""
-        if x is not None:
-            whole = {j: mpq(round(x[j])) for j in self.integers.tolist()}
-            point = exact_lp.complete(self.goal.problem, self.goal.cost, whole, self.deadline)
-            if point is not None:
-                self.goal.offer(point)
 
     def _probe(self, value: float, slot: int, below: int, up: bool) -> Probe:
         """Solve one child's relaxation, and come back."""

@@ -104,6 +104,8 @@ class Proof:
         stack = [wanted]
         while stack:
             fact = stack[-1]
+            if fact.explain is not None:
+                (fact.premises, fact.weights), fact.explain = fact.explain(), None
             missing = [premise for premise in fact.premises if premise.line == UNWRITTEN]
             if missing:
                 stack += missing

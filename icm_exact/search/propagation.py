@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Iterable
+from functools import partial
 
 from gmpy2 import mpq
 
@@ -108,12 +109,17 @@ class Propagator:
             gain = old.value - value if is_upper else value - old.value
             if gain <= (0 if domain.integer[j] else max(abs(old.value), ONE) / 20):
                 return
-        inverse = 1 / a
-        premises, weights = [row], [inverse]
-        inverse = -inverse
-        for (k, b), fact in zip(row.terms, kindest, strict=True):
-            if k != j and fact is not None:
-                premises.append(fact)
-                weights.append(b * inverse)
         rule = Rule.ROUNDED if domain.integer[j] else Rule.SUM
-        domain.tighten(j, Fact(domain.forms[j], is_upper, value, rule, premises, weights))
+        explain = partial(_explain, row, kindest, place)
+        domain.tighten(j, Fact(domain.forms[j], is_upper, value, rule, explain=explain))
+
+
+def _explain(row: Fact, kindest: list[Fact | None], place: int) -> tuple[list[Fact], list[mpq]]:
+    """The row and the other variables' bounds, weighted so that only the one at `place` is left."""
+    factor = -1 / row.terms[place][1]
+    premises, weights = [row], [-factor]
+    for k, ((_, a), fact) in enumerate(zip(row.terms, kindest, strict=True)):
+        if k != place and fact is not None:
+            premises.append(fact)
+            weights.append(a * factor)
+    return premises, weights

@@ -22,6 +22,7 @@ from icm_exact.search.lattice import Cone, analyse, recession, whole_direction
 from icm_exact.search.matrix import fits_doubles
 from icm_exact.search.proof import Proof
 from icm_exact.search.propagation import Propagator, find_crossed_sides, round_sides
+from icm_exact.search.rounding import offer_safest
 from icm_exact.search.shortcuts import equal_cost_totals, equation_coordinates
 from icm_exact.search.tree import Tree
 
@@ -104,6 +105,8 @@ class Run:
             self.relaxation = goal.outside(relaxed.dual.value)
             if relaxed.point is not None:
                 goal.offer(relaxed.point)
+                if goal.cutoff == math.inf and len(domain.forms) > SMALL_SLOTS and self._node_limit:
+                    offer_safest(goal, relaxed.point, self.clock)
         if goal.closes(self._root.value) or (self._first_only and goal.point is not None):
             self.nodes = int(min(1, self._node_limit))
         elif self.ray is not None:
