@@ -4,7 +4,7 @@ SciPy's classes are known by their attributes, so SciPy is never imported.
 """
 
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence, ValuesView
 from functools import partial
 from typing import Any, TypeVar
 
@@ -57,6 +57,11 @@ def _bounds(bounds: Any) -> tuple[Any, Any]:
     items = _items(bounds)
     if items is None or len(items) > 3 or (len(items) == 3 and not _is_flag(items[2])):
         raise InputError("bounds must be (lb, ub) or a Bounds, not one pair for each variable")
+    if len(items) == 2 and all(isinstance(item, tuple) and len(item) == 2 for item in items):
+        doubt = "bounds are (lb, ub), not one pair for each variable; give lb and ub as lists"
+        if any(side is None for item in items for side in item):
+            raise InputError(doubt)
+        warnings.warn(doubt, ModelWarning, stacklevel=1)
     lb, ub = [*items, None, None][:2]
     return lb, ub
 
@@ -69,7 +74,7 @@ def _is_flag(value: Any) -> bool:
 def _constraints(constraints: Any) -> Iterator[tuple[str, tuple[Any, Any, Any]]]:
     if constraints is None:
         return
-    items = _items(constraints)
+    items = list(constraints) if isinstance(constraints, ValuesView) else _items(constraints)
     if items is None or (len(items) == 3 and not all(map(_is_constraint, items))):
         yield "constraints", _constraint("constraints", constraints)
         return

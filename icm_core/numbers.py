@@ -85,6 +85,8 @@ def _numpy_scalar(value: object) -> mpq:
     if np.ma.is_masked(value):
         raise InputError("a masked entry is not a number")
     if isinstance(scalar, np.floating):  # shortest in its own precision
+        if abs(float(scalar)) < 2**53 and scalar == int(scalar):
+            return mpq(int(scalar))  # as in a double: float32's shortest 2³⁰ is 1073741800
         return _finite(np.format_float_scientific(scalar, unique=True))
     return rational(scalar.item() if isinstance(scalar, np.generic) else scalar)
 

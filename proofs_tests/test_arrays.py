@@ -208,3 +208,16 @@ def test_milp_needs_no_scipy():
         "print(icm_exact.milp([1], constraints=([3], 1, None)).x[0])"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "1/3"
+
+
+def test_linprogs_bounds_on_two_variables_are_not_misread_in_silence():
+    with pytest.raises(InputError, match="not one pair for each variable"):
+        milp([1, 1], bounds=[(0, None), (0, None)])
+    with pytest.warns(ModelWarning, match="not one pair for each variable"):
+        assert milp([1, 1], bounds=[(0, 1), (2, 3)]).x == (0, 1)
+
+
+def test_whole_numbers_in_narrow_floats_stay_whole():
+    constraints = {"row": (np.float32([[2**30]]), 2**30, 2**30)}
+    assert milp([1], integrality=1, constraints=constraints.values()).x == (1,)
+    assert rational(np.float16(4112)) == 4112

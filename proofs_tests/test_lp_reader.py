@@ -187,3 +187,14 @@ def test_an_inequality_is_dense_and_reads_as_at_least():
 def test_what_is_not_one_inequality_is_refused(text):
     with pytest.raises(InputError, match="the inequality"):
         parse_inequality(text, CUT_MODEL)
+
+
+def test_an_unnamed_range_over_two_lines_may_be_two_rows():
+    with pytest.warns(ModelWarning, match="line 4.*one range"):
+        (row,) = model(" 2 <= x + y\n - 3 x <= 4").rows
+    assert (row.lower, row.upper) == (2, 4)
+    assert len(model(" r: 2 <= x + y\n - 3 x <= 4").rows) == 1
+
+
+def test_an_end_of_file_mark_may_touch_the_last_word():
+    assert parse("Minimize\n x\nSubject To\nEnd\x1a").names == ("x",)

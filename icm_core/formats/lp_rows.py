@@ -33,13 +33,15 @@ class RowParser:
         self.columns: list[Column] = []
         self.index: dict[str, int] = {}
         self._tokens = tokens(lines, reading, self.comments)
+        self._labelled = False
+        """Whether the last token taken was a label."""
         self.token = next(self._tokens)
         self.following = next(self._tokens)
         self._ahead = next(self._tokens)
 
     def take(self) -> str:
         token = self.token
-        self.reading.line = token.line
+        self.reading.line, self._labelled = token.line, token.kind == "label"
         self.token, self.following, self._ahead = self.following, self._ahead, next(self._tokens)
         return token.text
 
@@ -158,6 +160,7 @@ class RowParser:
     def row(self) -> tuple[dict[int, mpq], Side, Side]:
         """`sum ≤ number`, `number ≤ sum` or `number ≤ sum ≤ number`, as terms and two sides."""
         left = right = None
+        labelled, first_line = self._labelled, self.token.line
         if self.value_ends()[0]:
             text = self.value()
             relation = self.relation()
@@ -169,6 +172,9 @@ class RowParser:
             else:
                 left, total = (relation, text), self.sum()
                 if self.token.kind == "relation" or not total.terms:
+                    if not labelled and self.token.line != first_line:
+                        doubt = "lines from {} on are read as one range; if not, name each row"
+                        self.reading.warn(doubt, text, first_line)
                     right = self.relation(), self.value()
         else:
             total = self.sum()

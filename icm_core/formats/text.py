@@ -133,7 +133,7 @@ class Text:
             count += len(batch)
             yield batch
         if length:
-            yield ["".join(pieces)]
+            yield ["".join(pieces).removesuffix("\x1a")]  # DOS's end-of-file mark
 
     def _long_line(self, number: int) -> InputError:
         limit = f"the limit of {self._max_line:,} characters"
