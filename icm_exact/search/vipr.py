@@ -13,7 +13,7 @@ from gmpy2 import mpq
 from icm_core.problem import Problem, Terms
 from icm_exact.search.facts import Fact
 
-BATCH = 1 << 14
+BATCH = 1 << 11
 _PLAIN_NAME = re.compile(r"[!-$&-z|~]{1,255}")
 
 
