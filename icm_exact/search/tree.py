@@ -68,8 +68,8 @@ class Tree:
         return self._open[-self._heap[0][1]]
 
     def bound(self) -> Value:
-        """The least bound of the open nodes."""
-        return self.lowest().dual.value if self._open else math.inf
+        """The least bound of the open nodes. A visit raises a node's bound past its heap key."""
+        return min((node.dual.value for node in self._open.values()), default=math.inf)
 
     def enter(self, node: Node) -> None:
         """Move the domain to an open node, which stays open until it is split or closed."""
