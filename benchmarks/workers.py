@@ -13,7 +13,7 @@ from pathlib import Path
 
 from benchmarks.measure import print_table, require
 
-MODELS = 240
+MODELS = 320
 TARGET = 1.7
 
 
