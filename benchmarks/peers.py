@@ -1,4 +1,4 @@
-"""Other solvers, each in a process of its own: `python -m benchmarks.peers NAME MODEL CAP`.
+"""Other solvers, each in a process of its own: `python -m benchmarks.peers NAME MODEL`.
 
 All get the model as this project reads it. Only the solve is timed, in CPU seconds.
 """
@@ -6,7 +6,6 @@ All get the model as this project reads it. Only the solve is timed, in CPU seco
 import importlib.util
 import json
 import math
-import signal
 import subprocess
 import sys
 import time
@@ -18,6 +17,7 @@ from icm_core import Problem, Sense, read
 from icm_core.inequalities import inequalities
 
 MODULES = {"HiGHS": "highspy", "z3": "z3", "PPL": "ppl"}
+READY = "the model is built"
 
 
 class Answer(NamedTuple):
@@ -38,17 +38,20 @@ def is_installed(name: str) -> bool:
 
 def ask(name: str, model: Path, cap: float) -> Answer:
     """A run with no answer counts as the whole cap."""
-    command = [sys.executable, "-m", "benchmarks.peers", name, str(model), str(cap)]
-    try:
-        done = subprocess.run(command, capture_output=True, text=True, timeout=10 * cap + 60)
-    except subprocess.TimeoutExpired:
-        return Answer("time limit", None, cap)
-    if done.returncode == -signal.SIGPROF:
-        return Answer("time limit", None, cap)
-    if done.returncode:
-        print(f"{name} failed on {model.name}: {done.stderr.strip()[-200:]}", file=sys.stderr)
+    command = [sys.executable, "-m", "benchmarks.peers", name, str(model)]
+    # The cap is kept from outside, since PPL takes the timer signals for itself.
+    with subprocess.Popen(command, stdout=subprocess.PIPE, bufsize=0) as child:
+        while child.stdout.readline().strip() not in (READY.encode(), b""):
+            pass
+        try:
+            output = child.communicate(timeout=cap)[0]
+        except subprocess.TimeoutExpired:
+            return Answer("time limit", None, cap)
+        finally:
+            child.kill()
+    if child.returncode:
         return Answer("failed", None, cap)
-    status, value, seconds = json.loads(done.stdout.splitlines()[-1])
+    status, value, seconds = json.loads(output.splitlines()[-1])
     answer = Answer(status, None if value is None else Fraction(value), seconds)
     return answer if answer.solved else answer._replace(seconds=cap)
 
@@ -144,14 +147,13 @@ def _whole(terms, rhs):
 
 
 def main() -> None:
-    name, model, cap = sys.argv[1:]
+    name, model = sys.argv[1:]
     problem = read(model)
     solve = {"HiGHS": _highs, "z3": _z3, "PPL": _ppl}[name](problem)
-    start = time.thread_time()  # the timer makes the process clock coarse
-    signal.setitimer(signal.ITIMER_PROF, float(cap))  # ends the process, even inside C code
+    print(READY, flush=True)
+    start = time.process_time()
     status, value = solve()
-    signal.setitimer(signal.ITIMER_PROF, 0)
-    seconds = time.thread_time() - start
+    seconds = time.process_time() - start
     if value is not None:
         value = str(Fraction(value) + Fraction(str(problem.constant)))
     print(json.dumps([status, value, seconds]))
