@@ -101,10 +101,10 @@ def print_memory(entry, path):
     problem, rows = read(CORPUS / entry["file"]), []
     for limit in NODE_LIMITS:
         peak = peak_megabytes(partial(prove, problem, node_limit=limit, certificate=path))
-        rows.append([limit, path.stat().st_size / 1e6, peak])
-    print_table(
-        f"Memory as the tree of {LARGE_TREE} grows", ["nodes", "certificate MB", "peak MB"], rows
-    )
+        checking = peak_megabytes(partial(check, path, problem))
+        rows.append([limit, path.stat().st_size / 1e6, peak, checking])
+    headers = ["nodes", "certificate MB", "search's peak MB", "checker's peak MB"]
+    print_table(f"Memory as the tree of {LARGE_TREE} grows", headers, rows)
 
 
 def main() -> None:
