@@ -1,6 +1,6 @@
 """`prove` against HiGHS, z3 and PPL, and the cost of certificates: `python -m benchmarks.proving`.
 
-Times are CPU seconds without reading the model: for every solver the best of three, or one run if
+Times are CPU seconds without reading the model: for every solver the best of seven, or one run if
 that passes five seconds. Every certificate is checked, and every answer is compared with the
 corpus's index and with the peers'.
 """
@@ -23,7 +23,7 @@ from proofs_tests.support import CORPUS, corpus_index
 MODELS = "flugpl p0033 egout enigma rgn lseu stein27 misc03 dcmulti khb05250 gen bell3a"
 LARGE_TREE, NODE_LIMITS = "pk1", (500, 2_000, 8_000)
 SHIFT = 1.0
-ROUNDS, SHORT = 3, 5.0
+ROUNDS, SHORT = 7, 5.0
 PUBLISHED_DIGITS = Fraction(1, 10**5)
 """The index's optima are rounded, and HiGHS's are doubles."""
 

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from benchmarks.measure import print_table, require
 
-MODELS = 320
+MODELS = 1000
 TARGET = 1.7
 
 
