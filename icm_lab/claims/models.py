@@ -88,7 +88,7 @@ SINGULAR_PLANE = model(
 EXTRA_TIGHT_ROW = model(
     "extra-tight-row",
     (1, 0, -1),
-    [at_most((2, 0, 0), 1), at_least((0, 1, 1), 0), at_most((2, 2, 0), 1)],
+    [at_most((2, 0, 0), 1), at_least((0, 1, 2), 0), at_most((2, 1, 0), 1)],
     x1=UNIT,
     x2=(-1, 1),
     y=UNIT,
