@@ -14,6 +14,13 @@ from icm_core.inequalities import Inequality
 from icm_exact.factor import Factor, NotABasis
 from icm_exact.vectors import ZERO, Scaled, dense, dot
 
+_PATIENCE = 8
+"""After this many dual pivots each price gains an uneven, infinitely small part, its hair.
+
+Hairs only break ties in the ratio test. They spare the hundreds of pivots that Bland's rule takes
+where many prices are zero.
+"""
+
 
 class Simplex:
     def __init__(
@@ -108,8 +115,10 @@ class Simplex:
             return None
         # Zeroing the wrong-signed multipliers changes the cost to one that this basis suits.
         prices = dict(self.multipliers) | dict.fromkeys(self._improving(), ZERO)
-        stuck = False
+        stuck, hairs = False, {}
         while violated:
+            if self.pivots == _PATIENCE:
+                hairs = {i: (7 + abs(i) % 13) / self._size(i) for i in self.basis}
             entering = violated[0]
             if not stuck:
                 entering = max(violated, key=lambda i: abs(self._slacks[i]) / self._size(i))
@@ -119,6 +128,14 @@ class Simplex:
                 return {entering: mpq(sign)} | {i: -sign * w for i, w in g.items() if w}
             step, leaving = choice
             stuck = not step
+            if hairs:
+                hair = ZERO
+                if leaving >= 0:
+                    ties = {i: w for i, w in g.items() if prices[i] == step * abs(w)}
+                    hair, leaving = self._dual_ratio(hairs, ties, sign) or choice
+                stuck = stuck and not hair
+                hairs = {i: hairs[i] - sign * hair * w for i, w in g.items() if i != leaving}
+                hairs[entering] = sign * hair
             prices = {i: prices[i] - sign * step * w for i, w in g.items() if i != leaving}
             prices[entering] = sign * step
             self._pivot(leaving, entering)

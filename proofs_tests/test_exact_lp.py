@@ -3,6 +3,7 @@
 import math
 import random
 from fractions import Fraction
+from unittest import mock
 
 import pytest
 import sympy
@@ -13,7 +14,7 @@ from hypothesis import strategies as st
 import icm_exact
 from icm_core import read
 from icm_core.inequalities import Inequality, inequalities
-from icm_exact import lp
+from icm_exact import lp, simplex
 from icm_exact.factor import Factor, NotABasis
 from proofs_tests import oracle
 from proofs_tests.models import linear_programs
@@ -55,8 +56,10 @@ def assert_evidence(rows, cost, outcome):
 
 
 @settings(max_examples=4 * settings.default.max_examples)
-@given(linear_programs(), st.none() | st.lists(st.integers(-2, 9)), st.booleans())
-def test_any_start_gives_the_true_answer_with_evidence(program, start, seat):
+@given(
+    linear_programs(), st.none() | st.lists(st.integers(-2, 9)), st.booleans(), st.integers(0, 3)
+)
+def test_any_start_gives_the_true_answer_with_evidence(program, start, seat, patience):
     rows, cost = program
     n = len(cost)
     system = [(normal(row, n), oracle.fraction(row.rhs)) for row in rows]
@@ -64,7 +67,8 @@ def test_any_start_gives_the_true_answer_with_evidence(program, start, seat):
         ([-v for v in a], -b) for (a, b), row in zip(system, rows, strict=True) if row.equality
     ]
     truth = -oracle.lp_minimum(system, [-c for c in cost])
-    outcome = lp.maximise(rows, cost, start=start, seat_equalities=seat)
+    with mock.patch.object(simplex, "_PATIENCE", patience):
+        outcome = lp.maximise(rows, cost, start=start, seat_equalities=seat)
     assert_evidence(rows, cost, outcome)
     if truth in (math.inf, -math.inf):
         assert isinstance(outcome, lp.Unbounded if truth > 0 else lp.Infeasible)
