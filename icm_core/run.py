@@ -28,6 +28,13 @@ def require_problem(problem: object) -> None:
         raise InputError(f"expected a Problem, as icm_core.read returns, not {problem!r:.60}")
 
 
+def finished(result: Result[N]) -> Result[N]:
+    """Pass Ctrl-C on. The solvers answer it with a partial result, on which no verdict may rest."""
+    if result.stop is Stop.INTERRUPTED:
+        raise KeyboardInterrupt
+    return result
+
+
 def cone_fits(problem: Problem) -> bool:
     n = len(problem.variables)
     return n * (n + len(problem.rows)) <= MAX_CONE_ENTRIES

@@ -14,7 +14,7 @@ from icm_core.deadline import Deadline, OutOfTime
 from icm_core.errors import SoundnessError
 from icm_core.inequalities import Inequality, cut_label, inequalities, thickened
 from icm_core.result import json_number, json_numbers
-from icm_core.run import cone_fits, require_count, require_problem
+from icm_core.run import cone_fits, finished, require_count, require_problem
 from icm_exact import prove
 from icm_exact.cone import cone_at
 from icm_exact.cut import is_valid
@@ -66,6 +66,12 @@ class Audit:
         if self.verdict is not Verdict.INVALID:
             return False
         return self.squared_distance is None or self.squared_distance > mpq(distance) ** 2
+
+    def any_beyond(self, distance: float) -> bool | None:
+        """Whether any removed point is farther than this; `None` when a limit left that open."""
+        if self.beyond(distance):
+            return True
+        return False if self.worst or self.verdict is Verdict.VALID else None
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -220,9 +226,7 @@ class Auditor:
 
     def _find(self, problem: Problem, cutoff: mpq, deadline: Deadline) -> Result[mpq]:
         found = find_below(problem, cutoff, time_limit=deadline.limit, node_limit=self._node_limit)
-        if found.stop is Stop.INTERRUPTED:
-            raise KeyboardInterrupt
-        return found
+        return finished(found)
 
     def _worst_from(self, cut: GivenCut, witness: Point, deadline: Deadline) -> Audit:
         report = self._invalid(cut, witness)

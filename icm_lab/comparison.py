@@ -50,17 +50,12 @@ class Comparison:
             "divergence": parting and asdict(parting) | {"detail": parting.detail},
             "errors": list(map(asdict, self.errors)),
             "audit": [
-                report.to_json() | {"beyond_epsilon0": self._beyond(report)}
+                report.to_json() | {"beyond_epsilon0": report.any_beyond(self.epsilon0)}
                 for report in self.audit
             ],
             "optimum": json_number(self.optimum),
             "optimal_point_lost": self.optimal_point_lost,
         }
-
-    def _beyond(self, report: Audit) -> bool | None:
-        if report.beyond(self.epsilon0):
-            return True
-        return False if report.worst or report.verdict is Verdict.VALID else None
 
 
 def diff(

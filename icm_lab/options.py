@@ -25,7 +25,6 @@ MaxCuts = Annotated[
         metavar="N", min=0, help="Most cuts; default min(n, 20). Alone, it lifts the repeat cap."
     ),
 ]
-Seed = Annotated[int, typer.Option(metavar="S", help="One seed gives one result.")]
 MaxRepeats = Annotated[
     int | None,
     typer.Option(metavar="N", min=0, help="Most iterations with one incumbent; default n_i."),

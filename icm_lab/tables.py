@@ -9,11 +9,11 @@ from gmpy2 import mpq
 
 import icm_exact
 import icm_float
-from icm_core import Problem, Result, Status, Stop
+from icm_core import Problem, Result, Status
 from icm_core.examples import example
 from icm_core.inequalities import inequalities
 from icm_core.numbers import parse_rational
-from icm_core.result import N
+from icm_core.run import finished
 from icm_exact.vectors import ZERO, dot
 from icm_lab.finishing import combined
 
@@ -97,16 +97,10 @@ class Rerun:
 def rerun(case: Case, max_cuts: int = PAPER_CUTS, *, time_limit: float | None = None) -> Rerun:
     """Both twins on one case, then the tree search. The time limit is for each of the three."""
     problem = case.problem
-    exact = _whole(icm_exact.solve(problem, max_cuts=max_cuts, time_limit=time_limit))
-    double = _whole(icm_float.solve(problem, max_cuts=max_cuts, time_limit=time_limit))
-    search = _whole(icm_exact.prove(problem, start=exact, time_limit=time_limit))
+    exact = finished(icm_exact.solve(problem, max_cuts=max_cuts, time_limit=time_limit))
+    double = finished(icm_float.solve(problem, max_cuts=max_cuts, time_limit=time_limit))
+    search = finished(icm_exact.prove(problem, start=exact, time_limit=time_limit))
     return Rerun(case, exact, double, combined(exact, search))
-
-
-def _whole(result: Result[N]) -> Result[N]:
-    if result.stop is Stop.INTERRUPTED:
-        raise KeyboardInterrupt
-    return result
 
 
 def rerun_all(

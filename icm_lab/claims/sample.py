@@ -9,7 +9,8 @@ import icm_exact
 from icm_core.errors import SoundnessError
 from icm_core.inequalities import Inequality, cut_label
 from icm_core.problem import Problem, Sense
-from icm_core.result import N, Result, Status, Stop
+from icm_core.result import Result, Status
+from icm_core.run import finished
 from icm_exact.lp import Optimal
 from icm_exact.vectors import dense
 from icm_lab.claims.corner import Corner, relax
@@ -19,13 +20,6 @@ SEEDS = range(200)
 MAX_VARIABLES = 5
 """Below six variables the exact twin asks HiGHS nothing, so no float breaks a tie."""
 DESCRIPTION = f"family plain, seeds 0 to {SEEDS[-1]}, 3 to {MAX_VARIABLES} variables"
-
-
-def finished(result: Result[N]) -> Result[N]:
-    """The solvers answer Ctrl-C with a partial result, which is no evidence."""
-    if result.stop is Stop.INTERRUPTED:
-        raise KeyboardInterrupt
-    return result
 
 
 def run(problem: Problem, max_cuts: int | None = None) -> Result[mpq]:

@@ -13,6 +13,7 @@ from icm_core import Problem, Row
 from icm_core.deadline import NEVER
 from icm_core.errors import InputError, SoundnessError
 from icm_core.formats.names import Namer
+from icm_core.run import finished
 from icm_exact.cone import Cone
 from icm_exact.cylinder import squared_radius
 from icm_exact.vectors import ZERO, dot
@@ -26,7 +27,6 @@ from icm_lab.hunting.outcomes import (
     Finding,
     Outcome,
     State,
-    finished,
     magnitude,
     named,
     not_applicable,
@@ -123,11 +123,6 @@ def _size(report: Audit) -> float:
     return math.inf if report.distance is None else report.distance
 
 
-def _is_settled(report: Audit, least: float) -> bool:
-    """A small violation settles nothing unless it is proved to be the largest."""
-    return report.verdict is Verdict.VALID or report.worst or report.beyond(least)
-
-
 def _audits(problem: Problem, cuts: Sequence[GivenCut], conditions: Conditions) -> list[Audit]:
     """A quick look at each cut, then a full one if none fails. A gross failure ends the list."""
     least, limit = conditions.min_violation, conditions.node_limit
@@ -140,7 +135,7 @@ def _audits(problem: Problem, cuts: Sequence[GivenCut], conditions: Conditions) 
     for k, report in enumerate(reports):
         if limit <= QUICK_NODES or any(each.beyond(least) for each in reports):
             break
-        if not _is_settled(report, least):
+        if report.any_beyond(least) is None:
             reports[k] = auditor.audit(cuts[k], NEVER)
     return reports
 
@@ -152,7 +147,7 @@ def _judge(
         return NO_CUT
     least = conditions.min_violation
     failed = [k for k, report in enumerate(audits) if report.beyond(least)]
-    unsettled = sum(not _is_settled(report, least) for report in audits)
+    unsettled = sum(report.any_beyond(least) is None for report in audits)
     if failed:
         k = max(failed, key=lambda k: _size(audits[k]))
         outcome = Outcome(State.FAILS, _removed_point(problem, k + 1, cuts[k], audits[k]))

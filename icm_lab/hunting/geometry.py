@@ -14,6 +14,7 @@ import icm_exact
 from icm_core import Problem
 from icm_core.inequalities import OBJECTIVE_ROW, Inequality, inequalities
 from icm_core.problem import Terms
+from icm_core.run import finished
 from icm_exact import cylinder
 from icm_exact.cone import Cone, cone_at
 from icm_exact.factor import Factor, NotABasis
@@ -25,7 +26,6 @@ from icm_lab.hunting.outcomes import (
     Finding,
     Outcome,
     State,
-    finished,
     named,
     not_applicable,
     root,

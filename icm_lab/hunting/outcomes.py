@@ -9,8 +9,7 @@ from typing import Any
 
 from gmpy2 import mpq, sqrt
 
-from icm_core import InputError, Problem, Result, Stop
-from icm_core.result import N
+from icm_core import InputError, Problem
 from icm_core.run import require_count
 from icm_float.tolerances import Tolerances
 from icm_lab.divergence import AGREEMENT
@@ -113,13 +112,6 @@ def not_applicable(reason: str) -> Outcome:
 
 
 AT_NODE_LIMIT = Outcome(State.UNDECIDED, remark="a tree search reached the node limit")
-
-
-def finished(result: Result[N]) -> Result[N]:
-    """The solvers return early on Ctrl-C, and no verdict may rest on such a result."""
-    if result.stop is Stop.INTERRUPTED:
-        raise KeyboardInterrupt
-    return result
 
 
 def named(problem: Problem, vector: Sequence[mpq]) -> dict[str, str]:

@@ -12,6 +12,7 @@ from icm_core.deadline import NEVER
 from icm_core.formats.names import Namer
 from icm_core.inequalities import inequalities
 from icm_core.result import EventKind, json_number, json_numbers
+from icm_core.run import finished
 from icm_exact.cylinder import root_above
 from icm_exact.vectors import ZERO, dot
 from icm_float.tolerances import Tolerances
@@ -27,7 +28,6 @@ from icm_lab.hunting.outcomes import (
     Finding,
     Outcome,
     State,
-    finished,
     magnitude,
     named,
     not_applicable,

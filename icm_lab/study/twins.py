@@ -101,11 +101,8 @@ class FloatRuns:
 
 
 def _sized(report: Audit, epsilon0: float) -> dict[str, Any]:
-    """A small violation says "not beyond ε₀" only when it is proved to be the largest."""
-    beyond = report.beyond(epsilon0)
-    settled = beyond or report.worst or report.verdict is Verdict.VALID
     return {
         "verdict": report.verdict.value,
         "distance": report.distance,
-        "beyond_epsilon0": beyond if settled else None,
+        "beyond_epsilon0": report.any_beyond(epsilon0),
     }
