@@ -14,6 +14,10 @@ from icm_core.inequalities import Inequality
 from icm_core.numbers import double
 
 _local = threading.local()
+_TOLERANCES = "primal_feasibility_tolerance", "dual_feasibility_tolerance"
+_FINEST_TOLERANCE = 1e-10
+"""The least that HiGHS takes."""
+_ROWS_WORTH_PRESOLVING = 2000
 
 
 def highs_instance() -> highspy._core._Highs:
@@ -47,6 +51,30 @@ def _row_in_range(values: Sequence[mpq]) -> tuple[list[float], mpq | None]:
         return doubles, scale
     factor = min(math.sqrt(smallest * largest), 1e8 * smallest)
     return [a / factor for a in doubles], mpq(factor) * (scale or 1)
+
+
+def _solved_with(highs: highspy._core._Highs, **options: str | float) -> bool:
+    """Whether one run with these options ends at an optimum."""
+    usual = {name: highs.getOptionValue(name)[1] for name in options}
+    try:
+        for name, value in options.items():
+            highs.setOptionValue(name, value)
+        highs.run()
+    finally:
+        for name, value in usual.items():
+            highs.setOptionValue(name, value)
+    return highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+
+
+def _polish(highs: highspy._core._Highs) -> None:
+    """Go on from an optimum that is slightly violated, since exact pivots are far dearer."""
+    info = highs.getInfo()
+    violation = max(info.max_primal_infeasibility, info.max_dual_infeasibility)
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal or violation < _FINEST_TOLERANCE:
+        return
+    basis = highs.getBasis()
+    if not _solved_with(highs, **dict.fromkeys(_TOLERANCES, _FINEST_TOLERANCE)):
+        highs.setBasis(basis)
 
 
 class Proposal(NamedTuple):
@@ -100,7 +128,9 @@ def propose(rows: Sequence[Inequality], cost: Sequence[mpq], deadline: Deadline)
     )  # fmt: skip
     if status == highspy.HighsStatus.kError:
         return Proposal([], [])
-    highs.run()
+    if len(general) < _ROWS_WORTH_PRESOLVING or not _solved_with(highs, presolve="on"):
+        highs.run()  # only without presolve does it leave a basis and a ray
+    _polish(highs)
     basis = highs.getBasis()
     if not basis.valid:
         return Proposal([], [])

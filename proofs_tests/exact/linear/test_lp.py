@@ -13,8 +13,9 @@ from hypothesis import strategies as st
 
 import icm_exact
 from icm_core import read
+from icm_core.deadline import NEVER
 from icm_core.inequalities import Inequality, inequalities
-from icm_exact.linear import lp, simplex
+from icm_exact.linear import lp, proposal, simplex
 from icm_exact.linear.factor import Factor, NotABasis
 from proofs_tests.support import oracle
 from proofs_tests.support.files import CORPUS, corpus_index, needs_corpus
@@ -152,3 +153,29 @@ def test_public_lps_give_their_published_answers(entry):
     unaided = lp.maximise(rows, cost, highs=False)
     assert_evidence(rows, cost, unaided)
     assert isinstance(unaided, lp.Optimal) == (entry["status"] == "optimal")
+
+
+def test_violations_within_the_usual_tolerance_cost_no_exact_pivots():
+    """Each x is at most 1, and its row allows a hundred-millionth less."""
+    n, one, most = 20, mpq(1), 1 - mpq(1, 10**8)
+    rows = [Inequality("", ((j, -one),), -one) for j in range(n)]
+    rows += [Inequality("", ((j, one),), mpq(0)) for j in range(n + 1)]
+    rows += [Inequality("", ((j, -one), (n, -one)), -most) for j in range(n)]
+    found = lp.maximise(rows, [one] * n + [mpq(0)])
+    assert (found.value, found.pivots) == (n * most, 0)
+
+
+@pytest.mark.parametrize(("last", "value"), [(40, 11), (28, None)])
+def test_a_presolved_guess_needs_no_exact_pivots(monkeypatch, last, value):
+    """A chain of 30 variables from 0 up, each at least 1 above the one before."""
+    monkeypatch.setattr(proposal, "_ROWS_WORTH_PRESOLVING", 1)
+    n, one = 30, mpq(1)
+    rows = [Inequality("", ((j, -one), (j + 1, one)), one) for j in range(n - 1)]
+    rows += [Inequality("", ((0, one),), mpq(0)), Inequality("", ((n - 1, -one),), mpq(-last))]
+    found = lp.maximise(rows, [one] + [mpq(0)] * (n - 1))
+    if value is None:
+        assert proposal.propose(rows, [one] * n, NEVER).conflict
+        assert len(found.farkas) == len(rows)
+    else:
+        assert (found.value, found.pivots) == (value, 0)
+    assert proposal.highs_instance().getOptionValue("presolve")[1] == "off"
