@@ -39,7 +39,7 @@ STUDIED = ("cap6000", "hashi", "jssp", "magic", "sat", "set1ch", "sp150x300d")
 """Tuned on. Of the corpus's other models, in order of name, every second one is held out."""
 TUNED_SEEDS, FRESH_SEEDS = (0,), (100, 101)
 """No seed from 100 on may be used for tuning."""
-TUNED, HELD_OUT, FRESH = "tuned on", "held out", "fresh seeds"
+TUNED, HELD_OUT, FRESH, OTHERS = "tuned on", "held out", "fresh seeds", "named files"
 
 GENERATED = f"""
 import json, sys, time
@@ -66,7 +66,7 @@ class Timing(NamedTuple):
     checking: float = math.nan
 
 
-def models(folder: Path) -> dict[str, tuple[str, Path]]:
+def models(folder: Path, others: list[Path]) -> dict[str, tuple[str, Path]]:
     """Each model's group and file. Generated ones are written to the folder."""
 
     def files(*folders):
@@ -82,7 +82,7 @@ def models(folder: Path) -> dict[str, tuple[str, Path]]:
         for name, problem in generated(seeds).items():
             found[name] = group, folder / f"{name}.lp"
             write(problem, folder / f"{name}.lp")
-    return found
+    return found | {str(path): (OTHERS, path) for path in others}
 
 
 def compare(name, path, cap, certificate):
@@ -121,7 +121,7 @@ def summary(group, timings):
 
 
 def against_highs(chosen, cap, certificate):
-    timings = {TUNED: [], HELD_OUT: [], FRESH: []}
+    timings = {group: [] for group, _ in chosen.values()}
 
     def rows(group):
         for name, (its_group, path) in chosen.items():
@@ -134,8 +134,8 @@ def against_highs(chosen, cap, certificate):
     headers += ["with a certificate s", "check s", "MB"]
     for group in timings:
         print_table(f"`prove` against HiGHS, {cap:g} s each: {group}", headers, rows(group))
-    timings["held out and fresh"] = timings[HELD_OUT] + timings[FRESH]
-    timings["all"] = timings[TUNED] + timings["held out and fresh"]
+    if HELD_OUT in timings and FRESH in timings:
+        timings["held out and fresh"] = timings[HELD_OUT] + timings[FRESH]
     headers = ["models", "HiGHS solves", "proved", "over 10 times plus 1 s"]
     headers += [f"HiGHS takes {MIN_SECONDS} s or more", "their mean ratio", "their worst"]
     headers += ["with a certificate / without", "checking / proving"]
@@ -190,7 +190,7 @@ def memory(paths, certificate):
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("models", nargs="*", help="compare only these with HiGHS (default: all)")
+    parser.add_argument("models", nargs="*", help="names or files to compare (default: all)")
     parser.add_argument("--parts", nargs="+", choices=PARTS, help="the tables to print")
     parser.add_argument("--cap", type=float, default=30, help="seconds for each solve")
     parser.add_argument("--against", type=Path, help="another checkout, for the small models")
@@ -201,11 +201,13 @@ def main() -> None:
     if not CORPUS.is_dir():
         print("Skipped the public models and memory: the corpus is not in ../shared/corpus.")
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
-        certificate, known = Path(folder, "proof.vipr"), models(Path(folder))
-        if unknown := set(options.models) - set(known):
+        files = [Path(name) for name in options.models if Path(name).is_file()]
+        certificate, known = Path(folder, "proof.vipr"), models(Path(folder), files)
+        names = [str(Path(name)) for name in options.models]
+        if unknown := set(names) - set(known):
             parser.error(f"no such models: {', '.join(sorted(unknown))}")
         if "highs" in parts:
-            against_highs({k: known[k] for k in options.models or known}, options.cap, certificate)
+            against_highs({k: known[k] for k in names or known}, options.cap, certificate)
         if "small" in parts and options.against:
             against_checkout(options.against.resolve())
         elif "small" in parts:

@@ -110,6 +110,20 @@ def job_shop(rng, jobs=7, machines=5):
     return model.problem()
 
 
+def parallel_machines(rng, jobs=25, machines=5):
+    """Each job goes to one of several unrelated machines, and the last machine ends soonest."""
+    model = Builder()
+    end, loads = model.continuous(1), [{} for _ in range(machines)]
+    for _ in range(jobs):
+        on = [model.binary() for _ in loads]
+        model.row(dict.fromkeys(on, 1), 1, 1)
+        for j, load in zip(on, loads, strict=True):
+            load[j] = rng.randint(10, 100)
+    for load in loads:
+        model.row(load | {end: -1}, upper=0)
+    return model.problem()
+
+
 def facilities(rng, sites=15, customers=40):
     """Capacitated facility location in the plane, with the aggregated linking rows."""
     model = Builder()
@@ -242,6 +256,7 @@ STRUCTURES = (
     network,
     transport,
     job_shop,
+    parallel_machines,
     facilities,
     unit_commitment,
     assignment,

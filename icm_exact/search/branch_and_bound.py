@@ -6,6 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
 from gmpy2 import mpq
 
 from icm_core.arguments import require_count
@@ -39,6 +40,8 @@ NODES_BEFORE_PRESOLVE = 100
 """Then it gets this many in doubles, which cost less than presolve and cuts."""
 MAX_CONE_VARIABLES, NODES_BEFORE_LATTICE = 100, 2000
 """The lattice of a cone this wide is dear, so this many nodes are first tried without it."""
+MAX_RANGE_OF_A_PUZZLE = 1000
+"""Of an integer variable. On wider ones HiGHS can be slow to give way, so it does not go first."""
 MAX_RESTARTS = 12
 """The most that one search makes."""
 PROGRESS_SECONDS = 0.25
@@ -132,6 +135,8 @@ class BranchAndBound:
         find_crossed_sides(domain)
         if domain.conflict is not None:
             self._top.root = Dual(math.inf, {})
+        elif not best.cost and self._finds_any_point():
+            self._top.root, self.relaxation = Dual(ZERO, {}), best.outside(ZERO)
         else:
             relaxed = exact_lp.solve(domain, best.cost, self.clock)
             self._top.root, self._tight = relaxed.dual, list(relaxed.tight)
@@ -151,6 +156,15 @@ class BranchAndBound:
             self._settle_unbounded(self.ray)
         else:
             self._optimise()
+
+    def _finds_any_point(self) -> bool:
+        """With no objective a point settles the relaxation too, and is often the easier to find."""
+        domain = self.domain
+        ranges = domain.integer_ranges()[np.flatnonzero(domain.integer)]
+        suits = len(ranges) and ranges.max() <= MAX_RANGE_OF_A_PUZZLE
+        if suits and len(domain.forms) > MAX_FORMS_OF_A_TINY_MODEL and self._node_limit:
+            self._portfolio.seek_any_point()
+        return self.best.point is not None
 
     def _optimise(self) -> None:
         task = self._task(self.best, self._first_only)
@@ -290,6 +304,7 @@ class BranchAndBound:
         """Whether the search ended within the budget. If not, its tree is dropped."""
         size = sum(map(len, search.domain.forms))
         closing = 0 if self.proof is None else CLOSING_SECONDS * size
+        self._portfolio.skip_to_now()
         while len(search.tree) and not search.has_enough:
             if (conflicts := self._portfolio.conflicts) is not None and conflicts.exhausted:
                 search.tree.finish(conflicts.proved)
@@ -303,8 +318,8 @@ class BranchAndBound:
                 return False
             self.nodes += 1
             search.step()
-            if len(search.tree) and not search.has_enough:
-                self._portfolio.take_turns(search.costs.flat)
+            if self._portfolio.is_due and len(search.tree) and not search.has_enough:
+                self._portfolio.take_turns(search.costs.flat, search.open_gap)
         return True
 
     def _report(self) -> None:

@@ -13,7 +13,16 @@ from gmpy2 import mpq
 from icm_exact.search.bounds.safe_bounds import Safe
 from icm_exact.search.state.domain import Domain
 from icm_exact.search.state.incumbent import Incumbent
-from icm_exact.search.state.inequalities import ONE, ZERO, Constraint, Dual, Escape, Indices, Rule
+from icm_exact.search.state.inequalities import (
+    ONE,
+    ZERO,
+    Constraint,
+    Dual,
+    Escape,
+    Indices,
+    Rule,
+    exactly,
+)
 
 MAX_DISTANCES_IN_A_STEP = 16
 """A sum of more distances than this is halved before a single one is read from it."""
@@ -30,8 +39,8 @@ def fix(domain: Domain, best: Incumbent, safe: Safe, integers: Indices) -> None:
     """`safe` must have been computed in the domain as it is now."""
     if best.bar == math.inf or not len(indices := pinned(domain, best, safe, integers)):
         return
-    slope = mpq(float((np.abs(safe.reduced[indices]) - safe.error[indices]).min()))
-    if not best.closes(bound := mpq(safe.dual.value) + slope):
+    slope = exactly(float((np.abs(safe.reduced[indices]) - safe.error[indices]).min()))
+    if not best.closes(bound := exactly(safe.dual.value) + slope):
         return
     rising = (safe.reduced[indices] > 0).tolist()
     sides = [
@@ -62,14 +71,14 @@ def narrow(domain: Domain, best: Incumbent, safe: Safe, integers: Indices) -> No
             continue
         sign = 1 if rising else -1
         last = int(base.value) + sign * math.floor(gap / slope)
-        bound = mpq(safe.dual.value) + mpq(slope) * sign * (last + sign - base.value)
+        bound = exactly(safe.dual.value) + exactly(slope) * sign * (last + sign - base.value)
         if best.closes(bound) and domain.splits(index, last if rising else last - 1):
             assumption = domain.assume(index, rising, last)
             constraint = Constraint(
                 base.terms, rising, assumption.value, Rule.SUM, (assumption,), (ONE,)
             )
             constraint.escape = Escape(
-                assumption, -sign * mpq(slope), Dual(bound, safe.dual.multipliers)
+                assumption, -sign * exactly(slope), Dual(bound, safe.dual.multipliers)
             )
             domain.tighten(index, constraint)
 

@@ -24,6 +24,8 @@ CONFLICTS_PER_RESTART = 100
 ACTIVITY_GROWTH = 1.05
 MAX_INTEGER_RANGE = 64
 """A wider integer variable is treated as continuous: nogoods on its bounds would say little."""
+MIN_NARROW_SHARE = 0.25
+"""Of the variables. With fewer, propagation seldom settles the others."""
 MAX_SAVED_BOUNDS = 10**7
 """Each decision saves every bound and slack, and each integer variable may be decided."""
 
@@ -34,6 +36,8 @@ def view(domain: Domain) -> Domain | None:
     narrow = widths <= MAX_INTEGER_RANGE
     size, binaries = narrow.sum() * len(domain.forms), (widths[narrow] <= 1).sum()
     if not 0 < size <= MAX_SAVED_BOUNDS or 2 * binaries < sum(domain.integer):
+        return None
+    if narrow.sum() < MIN_NARROW_SHARE * domain.n:
         return None
     relaxed = domain.snapshot()
     relaxed.integer = narrow.tolist()

@@ -13,6 +13,7 @@ from icm_exact.linear.pacing import paced
 from icm_exact.search.bounds.float_lp import FloatLP
 from icm_exact.search.cuts.aggregation import Aggregator
 from icm_exact.search.cuts.cliques import CliqueCuts
+from icm_exact.search.cuts.covers import CoverCuts
 from icm_exact.search.cuts.flows import FlowCuts
 from icm_exact.search.cuts.gomory import gomory_cuts
 from icm_exact.search.cuts.implied_bounds import ImpliedBoundCuts
@@ -60,9 +61,10 @@ class Cutter:
         self._work = 0
         self._box = Box(self.domain)
         lp.deadline.work += 3 * len(lp.matrix.entry)
-        self._families: list[_Family] = [CliqueCuts(lp.matrix, self._box)]
+        self._cheap: list[_Family] = [CliqueCuts(lp.matrix, self._box)]
         if best.cost:  # else it is a point that is wanted, and these would only be in its way
-            self._families += FlowCuts(lp.matrix, self._box), ImpliedBoundCuts(lp.matrix, self._box)
+            self._cheap += FlowCuts(lp.matrix, self._box), ImpliedBoundCuts(lp.matrix, self._box)
+        self._with_rounding: list[_Family] = [CoverCuts(lp.matrix, self._box)]
 
     def run(self, *, again: bool = False) -> None:
         """`again` is for a model that has had its cuts before a restart.
@@ -81,9 +83,10 @@ class Cutter:
                 stalls += 1 if helped else 2
             cuts = []
             if stalls < STALLS and len(values) <= rounds and self._is_open(guess.x, guess.value):
-                cuts = self._structural(guess.x, len(values))
+                cuts = self._structural(self._cheap, guess.x, len(values))
                 rounding = not cuts or (stalled and len(values) > MIN_CHEAP_ROUNDS)
                 if rounding:
+                    cuts += self._structural(self._with_rounding, guess.x, len(values))
                     cuts += self._rounded(guess.x, len(values))
             n = self.domain.n
             idle = np.abs(guess.multipliers) < 1e-9
@@ -100,10 +103,11 @@ class Cutter:
         distance = np.abs(integers - np.rint(integers)).max(initial=0.0)
         return not self.best.ties(value) and bool(distance >= INTEGRALITY_TOLERANCE)
 
-    def _structural(self, x: Floats, number: int) -> list[Constraint]:
+    def _structural(self, families: list[_Family], x: Floats, number: int) -> list[Constraint]:
+        """A family that finds nothing after the first round is taken off the list."""
         cuts: dict[object, Constraint] = {}
         values = x.tolist()
-        for family in self._families[:]:
+        for family in families[:]:
             before, known = family.work, len(cuts)
             for cut in paced(family.separate(x, number), self.deadline):
                 terms = [(j, double(a)) for j, a in cut.terms]
@@ -114,7 +118,7 @@ class Cutter:
                         cuts[frozenset(terms)] = cut
             self.lp.deadline.work += WORK_PER_STEP * (family.work - before)
             if len(cuts) == known and number > 1:
-                self._families.remove(family)
+                families.remove(family)
         return list(cuts.values())
 
     def _replace(self, indices: list[int], cuts: list[Constraint]) -> None:

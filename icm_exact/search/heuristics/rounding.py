@@ -8,15 +8,18 @@ from gmpy2 import mpq
 
 from icm_core.deadline import Deadline
 from icm_exact.search.state.incumbent import Incumbent
-from icm_exact.search.state.inequalities import Value
+from icm_exact.search.state.inequalities import Value, exactly
 
 
 def offer_nearest(best: Incumbent, point: Sequence[Value], deadline: Deadline) -> bool:
     """Offer the cheapest point that has the integer values nearest to these."""
-    values = [mpq(round(mpq(x))) for x in compress(point, best.problem.integer)]
+    integers = compress(point, best.problem.integer)
+    values = [mpq(round(exactly(x))) for x in integers]
     if len(values) == len(point):
         return best.offer(values)
-    found = best.completions.best(values, deadline)
+    if values == best.completed:
+        return False
+    found, best.completed = best.completions.best(values, deadline), values
     return found is not None and best.offer(found)
 
 

@@ -23,6 +23,7 @@ from icm_exact.search.state.inequalities import (
     Value,
     absurdity,
     exact_multipliers,
+    exactly,
     rounded,
 )
 
@@ -169,7 +170,7 @@ class Proof:
     def _statement(self, value: Value) -> str:
         if value == math.inf:
             return "G 1 0"
-        return f"{self._sense} {mpq(value) * self.best.scale!s} OBJ"
+        return f"{self._sense} {exactly(value) * self.best.scale!s} OBJ"
 
     def _write(self, wanted: Constraint) -> int:
         """Write a constraint after whatever it rests on. Chains are too long for recursion."""

@@ -4,6 +4,7 @@ import copy
 import math
 from collections.abc import Collection, Mapping, Sequence
 from functools import lru_cache
+from itertools import compress
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -20,6 +21,7 @@ from icm_exact.search.state.inequalities import (
     Indices,
     Rule,
     absurdity,
+    exactly,
 )
 
 HUGE = 1e60
@@ -122,7 +124,7 @@ class Domain:
         """A point of this domain in the model's own variables."""
         values = self._fixed | dict(zip(self._columns, point, strict=False))
         for j, terms, rhs in self._definitions:
-            others = sum([a * mpq(values[k]) for k, a in terms if k != j], ZERO)
+            others = sum([a * exactly(values[k]) for k, a in terms if k != j], ZERO)
             values[j] = (rhs - others) / dict(terms)[j]
         return [values[j] for j in range(len(values))]
 
@@ -162,13 +164,12 @@ class Domain:
 
     def replace_rows(self, indices: Collection[int], constraints: Sequence[Constraint]) -> None:
         """Drop rows that the trail has not touched, and append one for each lower bound given."""
-        gone = set(indices)
-        kept = [index for index in range(len(self.forms)) if index not in gone]
-        self.forms = [self.forms[index] for index in kept] + [
-            constraint.terms for constraint in constraints
-        ]
-        self.lower = [*[self.lower[index] for index in kept], *constraints]
-        self.upper = [*[self.upper[index] for index in kept], *[None] * len(constraints)]
+        kept = np.ones(len(self.forms), dtype=bool)
+        kept[list(indices)] = False
+        flags = kept.tolist()
+        self.forms = [*compress(self.forms, flags), *[each.terms for each in constraints]]
+        self.lower = [*compress(self.lower, flags), *constraints]
+        self.upper = [*compress(self.upper, flags), *[None] * len(constraints)]
         self.low = np.append(self.low[kept], [_double(constraint) for constraint in constraints])
         self.high = np.append(self.high[kept], [math.inf] * len(constraints))
 
@@ -180,7 +181,9 @@ class Domain:
     def integer_ranges(self) -> Floats:
         """Exact, once integer bounds are rounded. Infinite if continuous, or too large for that."""
         low, high = self.low[: self.n], self.high[: self.n]
-        exact = np.array(self.integer) & (np.maximum(np.abs(low), np.abs(high)) < 2.0**52)
+        exact = np.array(self.integer, dtype=bool) & (
+            np.maximum(np.abs(low), np.abs(high)) < 2.0**52
+        )
         return np.where(exact, high - low, math.inf)
 
     def is_fixed(self, index: int) -> bool:
@@ -269,9 +272,14 @@ class Domain:
 
 def _double(constraint: Constraint) -> float:
     """The constraint's value to within one rounding, or a weaker value where that would be huge."""
-    value = constraint.value
-    if abs(value) <= _HUGE:
-        return nearest_double(value)
-    if constraint.upper:
-        return math.inf if value > 0 else -HUGE
-    return HUGE if value > 0 else -math.inf
+    if constraint.double is None:
+        value = constraint.value
+        if not value:
+            constraint.double = 0.0
+        elif abs(value) <= _HUGE:
+            constraint.double = nearest_double(value)
+        elif constraint.upper:
+            constraint.double = math.inf if value > 0 else -HUGE
+        else:
+            constraint.double = HUGE if value > 0 else -math.inf
+    return constraint.double

@@ -39,6 +39,8 @@ class Incumbent:
         """Roughly the bound above which a node closes. It guides and never decides."""
         self.next_cost: Value = math.inf
         """With a step, the most that a wanted point can cost."""
+        self.completed: list[mpq] | None = None
+        """The last integer values whose best continuous ones were solved for."""
 
     @cached_property
     def completions(self) -> FixedIntegers:

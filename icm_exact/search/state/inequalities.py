@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from itertools import starmap
 from typing import NamedTuple
@@ -76,6 +76,8 @@ class Constraint:
     """Set on the first constraint that rests on such an assumption."""
     line: int = UNWRITTEN
     """Its index in the certificate."""
+    double: float | None = field(default=None, init=False)
+    """What a domain's arrays hold for it, once it has been in one."""
 
     def opposite(self) -> "Constraint":
         """The other side of a split."""
@@ -120,10 +122,15 @@ def absurdity(premises: Sequence[Constraint], multipliers: Sequence[mpq]) -> Con
     return Constraint((), False, value, Rule.SUM, premises, multipliers)
 
 
+def exactly(value: Value) -> mpq:
+    """`mpq(value)`, which is slow on a double."""
+    return mpq(*value.as_integer_ratio()) if isinstance(value, float) else value
+
+
 def exact_multipliers(multipliers: Floats, first: int) -> dict[int, mpq]:
     """The very doubles that are not zero, by index, for the rows from index `first` on."""
     rows = multipliers.nonzero()[0]
-    ratios = map(float.as_integer_ratio, multipliers[rows].tolist())  # quicker than mpq(float)
+    ratios = map(float.as_integer_ratio, multipliers[rows].tolist())
     return dict(zip((rows + first).tolist(), starmap(mpq, ratios), strict=True))
 
 
@@ -138,4 +145,4 @@ def nearby_fraction(value: float) -> mpq:
         if abs(top - size * bottom) <= 1e-12 * size * bottom or rest == integral:
             return mpq(top if value > 0 else -top, bottom)
         rest = 1 / (rest - integral)
-    return mpq(value)
+    return exactly(value)

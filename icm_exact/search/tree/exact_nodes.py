@@ -1,5 +1,6 @@
 """Visiting nodes with the exact LP alone: select, bound, then close or split."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -54,6 +55,7 @@ class Search:
         self.wants_restart = False
         self._tight = tight
         self._dive, self._next_jump = 0, 0
+        self._root_value = -math.inf
 
     def step(self) -> None:
         """Close or split one node. `OutOfTime` leaves it open and the tree sound."""
@@ -78,6 +80,15 @@ class Search:
     @property
     def has_enough(self) -> bool:
         return self.task.first_only and self.best.point is not None
+
+    @property
+    def open_gap(self) -> float:
+        """The share of the gap between the root's bound and the incumbent that is still open."""
+        gap = self.best.bar - self._root_value
+        if not 0 < gap < math.inf:
+            return 1.0
+        left = self.best.bar - approximate(self.tree.lowest().dual.value)
+        return min(max(left / gap, 0.0), 1.0)
 
     def is_closed(self, node: Node) -> bool:
         return self.domain.conflict is not None or self.best.closes(node.dual.value)
@@ -144,6 +155,8 @@ class Search:
             node.origin = None
 
     def _branch(self, node: Node, split: Split, value: float) -> None:
+        if node.parent is None:
+            self._root_value = value
         children = []
         for up, probe in ((False, split.down), (True, split.up)):
             constraint = self.domain.assume(split.form, not up, split.below + up)

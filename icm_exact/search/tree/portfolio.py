@@ -51,8 +51,9 @@ class Portfolio:
 
     def seek_any_point(self) -> None:
         """With no objective any point ends the search, so HiGHS has the first turn."""
-        self._solver_credit += OPENING_TURNS * self._opening
-        self.solver.run(self._solver_credit)
+        if self.best.point is None:
+            self._solver_credit = max(self._solver_credit, OPENING_TURNS * self._opening)
+            self.solver.run(self._solver_credit)
 
     def learn_in(self, domain: Domain, cost: Terms, proof: Proof | None) -> None:
         """Name the domain for the conflict-driven search. It must hold every wanted point."""
@@ -63,11 +64,21 @@ class Portfolio:
         for _ in range(OPENING_TURNS if self._is_sparse else 0):
             self._learn(self._opening * self._promise())
 
-    def take_turns(self, flat: float) -> None:
-        """`flat` is the share of the splits so far that left the LP's value as it was."""
+    def skip_to_now(self) -> None:
+        """The root's work earns the others nothing, since a few nodes often end the search."""
+        self._counted = self.clock.work
+
+    @property
+    def is_due(self) -> bool:
+        return self.clock.work >= self._counted + WORK_PER_TURN
+
+    def take_turns(self, flat: float, open_gap: float) -> None:
+        """`flat` is the share of the splits so far that left the LP's value as it was.
+
+        The more of its gap the tree has closed, the nearer its end, and the less the others get.
+        """
         best, total = self.best, self.clock.work
-        if (work := total - self._counted) < WORK_PER_TURN:
-            return
+        work = (total - self._counted) * open_gap**2
         share = MAX_CONFLICT_SHARE * ((1 + flat) / 2 if self._is_sparse else flat) ** 2
         turns = math.ceil(work * share / WORK_PER_TURN)
         learnt = sum([self._learn(work * share / turns * self._promise()) for _ in range(turns)])

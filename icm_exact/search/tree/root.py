@@ -11,6 +11,7 @@ from icm_exact.search.bounds.safe_bounds import Matrix, Safe
 from icm_exact.search.branching import thin_forms
 from icm_exact.search.branching.integer_forms import equal_cost_totals, equation_coordinates
 from icm_exact.search.cuts.rounds import Cutter
+from icm_exact.search.presolve import bottleneck
 from icm_exact.search.state.domain import HUGE, Domain
 from icm_exact.search.state.incumbent import Incumbent
 from icm_exact.search.tree.exact_nodes import Task
@@ -32,6 +33,9 @@ class Restart:
     root: Safe
     plain: Safe | None
     """The bound from no rows at all, whose reduced costs are the costs. It may fix more."""
+    bottlenecks: list[bottleneck.Bottleneck]
+    capped: float
+    """The gap for which those have been capped."""
     patience: float = math.inf
     """Nodes after which to start again in any case."""
     gap: float = 0.0
@@ -48,6 +52,8 @@ class Restart:
             return visits >= self.patience
         self._bar = self.best.bar
         gap = self._bar - float(self.root.dual.value)
+        if self.bottlenecks and gap < self.capped * max(0.9 - FIXED_SHARE_PER_NODE * visits, 0.5):
+            return gap > 0
         enough = min(FIXED_SHARE + FIXED_SHARE_PER_NODE * visits, 0.9) * len(self._integers)
         return gap > 0 and (gap < self.gap or self._fixable(self._strongest()) > enough)
 
@@ -63,6 +69,7 @@ class Restart:
         safe = self._strongest()
         reduced_costs.fix(self.domain, self.best, safe, self._integers)
         reduced_costs.narrow(self.domain, self.best, safe, self._integers)
+        bottleneck.cap(self.domain, self.best, self.bottlenecks)
 
 
 def with_forms(task: Task) -> Task:
@@ -87,12 +94,15 @@ def relax(task: Task, *, cuts: bool = True, again: bool = False) -> FloatLP:
 def prepare(task: Task, nodes: int, *, again: bool) -> tuple[Task, FloatLP, Restart | None]:
     """The root of a presolved model, after this many nodes of earlier trees."""
     domain, best = task.domain, task.best
+    bottlenecks = bottleneck.bottlenecks(domain, task.cost)
     task = with_forms(task)
     lp = relax(task, again=again)
     guess = lp.solve()
     if guess is None or guess.x is None or (root := lp.matrix.bound(guess.multipliers)) is None:
         return task, lp, None
-    restart = Restart(domain, best, root, lp.matrix.bound(np.zeros(lp.matrix.m)))
+    plain = lp.matrix.bound(np.zeros(lp.matrix.m))
+    capped = best.bar - float(root.dual.value) if again else math.inf
+    restart = Restart(domain, best, root, plain, bottlenecks, capped)
     if thin_forms.suits(domain):
         gap = max(best.bar - guess.value, 0.0)
         if nodes < NODES_BEFORE_THIN_FORMS:

@@ -103,6 +103,13 @@ def reached(monkeypatch):
     )
     watch(reduced_costs._Distances, "explain", lambda *_: "fixing")
     watch(Proof, "bound", lambda *given: len(given) > 3 and f"far side of {len(given[3][0].terms)}")
+    watch(
+        Proof,
+        "bound",
+        lambda _, __, dual, far=None: (
+            far and isinstance(dual.multipliers, dict) and "capped bottleneck"
+        ),
+    )
     watch(Restart, "fix", lambda *_: "restart")
     watch(aggregation, "best_roundings", lambda found, *_: (found and "aggregation") or None)
     watch(rounds, "gomory_cuts", lambda *_: "gomory")
@@ -156,6 +163,8 @@ STRUCTURES = {
     "facilities": (small(structures.facilities, 7, 14), {"implied_bounds"}),
     "colouring": (small(structures.colouring, 11, 4), {"resolution", "closed by conflicts"}),
     "stable sets": (small(structures.stable_set, 24), {"cliques"}),
+    "assignments": (small(structures.assignment, 5, 15), {"covers"}),
+    "machines": (small(structures.parallel_machines, 12, 3), {"capped bottleneck"}),
     "lots": (lots_model, {"substitution", "step by presolve"}),
     "timetables": (timetable_model, {"stronger literal", "forgetting"}),
 }
@@ -206,7 +215,8 @@ def test_highs_finds_the_point_of_a_puzzle_and_leaves_no_thread(path, reached):
     sizes = [{j: rng.randint(1, 99) for j in range(30)}]
     rows = [Row(f"r{i}", a, *[sum(a[j] for j in range(0, 30, 3))] * 2) for i, a in enumerate(sizes)]
     assert outcome(certified(Problem(variables, rows, [0] * 30), path)) == ("optimal", 0)
-    assert reached["HiGHS's point"]
+    assert reached["HiGHS's point"] and not reached["exact LP"]
+    assert prove(Problem(variables, rows, [0] * 30, constant=7)).relaxation == 7
     assert threading.active_count() == threads
 
 
