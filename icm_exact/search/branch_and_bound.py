@@ -255,7 +255,7 @@ class BranchAndBound:
 
     def _search_presolved(self, task: Task) -> bool:
         """Search a smaller copy of the model, and a smaller one still after each restart."""
-        last: Search | None = None
+        last: FloatSearch | None = None
         for left in reversed(range(MAX_RESTARTS + 1)):
             self._stages += presolve(self._stages[-1], self.clock, propagated=last is None)
             stage = self._stages[-1]
@@ -271,7 +271,7 @@ class BranchAndBound:
             self._portfolio.learn_in(domain, stage.cost, stage.proof)
             if self._portfolio.exhausted or (task.first_only and task.best.point is not None):
                 return self._visit(Search(task, self._plant(), None), math.inf)
-            task, lp, restart = root.prepare(task, self.nodes, again=last is not None)
+            task, lp, restart = root.prepare(task, self.nodes, last.restart if last else None)
             if restart is not None:
                 stage.root = restart.root.dual
             search = FloatSearch(task, self._plant(), lp, restart if left else None)

@@ -28,7 +28,7 @@ CUTS_PER_ROUND = 100
 STALL, STALLS = 0.008, 3
 """A round stalls if it adds less than this share to the gain so far; so many stalls end it."""
 GAP_STALL, ROUNDS_AGAIN = 0.03, 6
-"""After a restart, it must also close this share of the gap, and there are fewer rounds."""
+"""After a restart, it must also close this share of the gap, and there may be fewer rounds."""
 INTEGRALITY_TOLERANCE = 1e-9
 """No cut removes a point whose integer variables are all this near to integral."""
 MAX_TERMS = 60
@@ -66,13 +66,13 @@ class Cutter:
             self._cheap += FlowCuts(lp.matrix, self._box), ImpliedBoundCuts(lp.matrix, self._box)
         self._with_rounding: list[_Family] = [CoverCuts(lp.matrix, self._box)]
 
-    def run(self, *, again: bool = False) -> None:
-        """`again` is for a model that has had its cuts before a restart.
+    def run(self, rounds: int = MAX_ROUNDS, *, again: bool = False) -> float:
+        """Returns the last rounds' mean gain. `again` is for a model cut before a restart.
 
         Flow and clique cuts are short and cheap, so rounding waits until they no longer help.
         """
         values: list[float] = []
-        stalls, rounds, rounding = 0, ROUNDS_AGAIN if again else MAX_ROUNDS, False
+        stalls, rounding = 0, False
         while (guess := self.lp.solve()) is not None and guess.x is not None:
             values.append(guess.value)
             gain = guess.value - values[0]
@@ -96,7 +96,8 @@ class Cutter:
                 idle[:] = True
             self._replace((idle[self.first - n :].nonzero()[0] + self.first).tolist(), cuts)
             if not cuts:
-                return
+                break
+        return (values[-1] - values[-STALLS - 1]) / STALLS if len(values) > STALLS else 0.0
 
     def _is_open(self, x: Floats, value: float) -> bool:
         integers = x[np.array(self.domain.integer, dtype=bool)]

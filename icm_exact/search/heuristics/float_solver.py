@@ -21,8 +21,12 @@ from icm_exact.search.state.domain import Domain
 from icm_exact.search.state.incumbent import Incumbent
 from icm_exact.search.state.inequalities import Floats
 
-WORK_AT_THE_ROOT, WORK_AT_A_NODE = 6000, 250
-"""Between two of its callbacks, on a small model."""
+WORK_PER_ROOT_CALLBACK, WORK_PER_NODE = 5000, 500
+"""On a small model. In its tree, one callback can stand for many nodes."""
+CHEAP_CALLBACKS, WORK_PER_LATER_CALLBACK = 20, 10_000
+"""Added once its sub-MIPs have begun at the root."""
+DEAR_NODES, WORK_PER_DEAR_NODE = 30, 10_000
+"""Added for the first nodes, which use strong branching."""
 ENTRIES_THAT_DOUBLE_IT = 4000
 POLL_SECONDS = 0.05
 _SOLVED = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible
@@ -38,7 +42,7 @@ class FloatSolver:
         """Set once it has stopped, or cannot start."""
         self.bound = -math.inf
         """What it takes to be a bound on the cost. It guides and never decides."""
-        self._allowed = 0.0
+        self._allowed, self._root_callbacks = 0.0, 0
         self._point: Floats | None = None
         self._thread: threading.Thread | None = None
         self._resume = threading.Semaphore(0)
@@ -117,7 +121,14 @@ class FloatSolver:
 
     def _take_turns(self, event: Any) -> None:
         state = event.data_out
-        self.work += self._size * (WORK_AT_A_NODE if state.mip_node_count else WORK_AT_THE_ROOT)
+        nodes = state.mip_node_count
+        self._root_callbacks += not nodes
+        self.work = self._size * (
+            WORK_PER_ROOT_CALLBACK * self._root_callbacks
+            + WORK_PER_LATER_CALLBACK * max(self._root_callbacks - CHEAP_CALLBACKS, 0)
+            + WORK_PER_NODE * nodes
+            + WORK_PER_DEAR_NODE * min(nodes, DEAR_NODES)
+        )
         self.bound = state.mip_dual_bound
         if not self.finished and self.work >= self._allowed:
             self._paused.put(None)

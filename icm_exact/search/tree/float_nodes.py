@@ -93,7 +93,9 @@ class FloatSearch(Search):
         return self.is_closed(node) or self.has_enough
 
     def _restarts(self) -> bool:
-        self.wants_restart = self.restart is not None and self.restart.is_due(self.visits)
+        self.wants_restart = self.restart is not None and self.restart.is_due(
+            self.visits, self.tree
+        )
         return self.wants_restart
 
     def _refute(self, node: Node, ray: Floats) -> None:

@@ -71,6 +71,10 @@ class Tree:
         """The least bound of the open nodes. A visit raises a node's bound past its heap key."""
         return min((node.dual.value for node in self._open.values()), default=math.inf)
 
+    def open_share(self) -> float:
+        """Of the whole tree, if each split halves its node."""
+        return sum([0.5**node.depth for node in self._open.values()])
+
     def enter(self, node: Node) -> None:
         """Move the domain to an open node, which stays open until it is split or closed."""
         path, domain = self._path, self.domain

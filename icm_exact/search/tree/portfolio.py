@@ -18,9 +18,9 @@ from icm_exact.search.state.incumbent import Incumbent
 WORK_PER_TURN = 20_000
 """Of the tree between two turns of the others."""
 WORK_FOR_AN_EQUAL_SHARE = 4e6
-"""HiGHS's share grows from nothing to equal the rest's. It is equal at once if there is no
-cutoff yet, or if no split moves the bound, since then a point is all that can help.
-"""
+"""HiGHS's share grows from nothing to equal the rest's."""
+MAX_SOLVER_SHARE = 2.0
+"""With no cutoff yet, or while no split moves the bound, since then only a point can help."""
 MAX_CONFLICT_SHARE = 4.0
 GOOD_NOGOOD_LEVELS = 8
 """Nogoods that span more decision levels than this are far from a proof."""
@@ -42,7 +42,7 @@ class Portfolio:
         """About what it takes either search to start."""
         self._is_sparse = False
         self._counted = clock.work
-        self._solver_credit = self._conflict_credit = 0.0
+        self._total = self._solver_credit = self._conflict_credit = 0.0
 
     @property
     def exhausted(self) -> bool:
@@ -77,17 +77,18 @@ class Portfolio:
 
         The more of its gap the tree has closed, the nearer its end, and the less the others get.
         """
-        best, total = self.best, self.clock.work
-        work = (total - self._counted) * open_gap**2
+        best, work = self.best, self.clock.work - self._counted
+        self._counted, self._total = self.clock.work, self._total + work
+        work *= open_gap**2
         share = MAX_CONFLICT_SHARE * ((1 + flat) / 2 if self._is_sparse else flat) ** 2
         turns = math.ceil(work * share / WORK_PER_TURN)
         learnt = sum([self._learn(work * share / turns * self._promise()) for _ in range(turns)])
-        share = 1.0 if best.cutoff == math.inf else max(total / WORK_FOR_AN_EQUAL_SHARE, flat**4)
-        self._solver_credit += (work + learnt) * min(share, 1.0)
+        share = min(self._total / WORK_FOR_AN_EQUAL_SHARE, 1.0)
+        share = max(share, MAX_SOLVER_SHARE * (1 if best.cutoff == math.inf else flat**4))
+        self._solver_credit += (work + learnt) * share
         is_done = self.exhausted or (self.first_only and best.point is not None)
         if self._solver_credit >= self._opening and not is_done:
             self.solver.run(self._solver_credit)
-        self._counted = total
 
     def _promise(self) -> float:
         levels = 0.0 if self.conflicts is None else self.conflicts.levels

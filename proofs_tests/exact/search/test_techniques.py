@@ -29,7 +29,10 @@ from icm_exact.search.heuristics import float_solver, schedule
 from icm_exact.search.presolve import shrinking
 from icm_exact.search.proof.derivations import Proof
 from icm_exact.search.state.box import Box
-from icm_exact.search.tree import portfolio
+from icm_exact.search.state.clock import Clock
+from icm_exact.search.state.domain import Domain
+from icm_exact.search.state.incumbent import Incumbent
+from icm_exact.search.tree import portfolio, root
 from icm_exact.search.tree.node_queue import Tree
 from icm_exact.search.tree.root import Restart
 from proofs_tests.coq.verified import ACCEPTED, PROGRAM, verify
@@ -192,6 +195,32 @@ def test_the_verified_checker_accepts_them_too(path):
     for problem in (network_model(0), packing_model(3), slab_model(0), *problems):
         prove(problem, certificate=path)
         assert verify(path).returncode == ACCEPTED
+
+
+def test_a_tree_is_given_up_for_more_cuts(path, monkeypatch):
+    monkeypatch.setattr(root, "MAX_ROUNDS", 4)
+    monkeypatch.setattr(root, "MIN_NODES", 2)
+    reasons, fix = [], Restart.fix
+    monkeypatch.setattr(Restart, "fix", lambda self: reasons.append(self.wants_cuts) or fix(self))
+    agreed(disguised(structures.lot_sizing(random.Random(0), 4, 10), 0), path)
+    assert any(reasons)
+
+
+def test_highs_is_charged_for_each_node_of_its_tree():
+    """Its callbacks come once for many nodes in some versions, and must not be the measure."""
+    problem = structures.knapsacks(random.Random(0))
+    solver = float_solver.FloatSolver(Domain(problem), Incumbent(problem), Clock(None))
+    nodes, take_turns = [0], solver._take_turns
+    solver._take_turns = lambda event: (
+        nodes.append(event.data_out.mip_node_count) or take_turns(event)
+    )
+    try:
+        solver.run(math.inf)
+    finally:
+        solver.close()
+    assert max(nodes) > 10
+    at_the_root = (nodes.count(0) - 1) * float_solver.WORK_PER_ROOT_CALLBACK
+    assert solver.work >= at_the_root + max(nodes) * float_solver.WORK_PER_NODE
 
 
 def test_cycles_of_order_variables_are_learnt(path, reached, monkeypatch):
