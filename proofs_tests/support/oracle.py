@@ -11,6 +11,8 @@ from fractions import Fraction
 
 def fraction(value):
     """The exact value of an mpq, an int or a double."""
+    if type(value) is Fraction and type(value.numerator) is type(value.denominator) is int:
+        return value
     if isinstance(value, float):
         return Fraction(value)
     return Fraction(int(value.numerator), int(value.denominator))
@@ -43,13 +45,20 @@ def is_feasible(problem, point):
     return whole and all(dot(a, point) >= b for a, b in system(problem))
 
 
+def _whole(a, b):
+    """The row in integers, which are far quicker than fractions. Its right side comes last."""
+    row = [*map(fraction, a), fraction(b)]
+    scale = math.lcm(*(v.denominator for v in row))
+    return [v.numerator * (scale // v.denominator) for v in row]
+
+
 def _tightest(rows):
     best = {}
-    for a, b in rows:
-        scale = max(map(abs, a), default=0) or Fraction(1)
-        key = tuple(v / scale for v in a)
-        best[key] = max(best.get(key, b / scale), b / scale)
-    return list(best.items())
+    for *a, b in rows:
+        scale = math.gcd(*a) or 1
+        key, side = tuple(v // scale for v in a), Fraction(b, scale)
+        best[key] = max(best.get(key, side), side)
+    return [(*(v * b.denominator for v in a), b.numerator) for a, b in best.items()]
 
 
 def _eliminate(rows, j, most):
@@ -57,32 +66,33 @@ def _eliminate(rows, j, most):
     above = [row for row in rows if row[0][j] > 0]
     below = [row for row in rows if row[0][j] < 0]
     sums = {}
-    for (a, b, s), (c, d, t) in itertools.product(above, below):
+    for (a, s), (c, t) in itertools.product(above, below):
         if (s | t).bit_count() <= most:
-            row = tuple(u / a[j] - v / c[j] for u, v in zip(a, c, strict=True))
-            sums[row, b / a[j] - d / c[j], s | t] = None
+            row = [v * a[j] - u * c[j] for u, v in zip(a, c, strict=True)]
+            scale = math.gcd(*row) or 1
+            sums[tuple(v // scale for v in row), s | t] = None
     return [row for row in rows if row[0][j] == 0] + list(sums)
 
 
 def _project(rows, cost, columns):
     """The system in the other variables and a last one, z ≥ cost · x."""
-    lifted = [([*a, Fraction(0)], b) for a, b in rows]
-    lifted.append(([-fraction(c) for c in cost] + [Fraction(1)], Fraction(0)))
-    lifted = [(a, b, 1 << i) for i, (a, b) in enumerate(_tightest(lifted))]
+    lifted = [_whole([*a, 0], b) for a, b in rows]
+    lifted.append(_whole([-fraction(c) for c in cost] + [1], 0))
+    lifted = [(row, 1 << i) for i, row in enumerate(_tightest(lifted))]
     for done, j in enumerate(columns, 1):
         lifted = _eliminate(lifted, j, done + 1)
-    return _tightest([(a, b) for a, b, _ in lifted])
+    return _tightest(row for row, _ in lifted)
 
 
 def _lowest(rows, point):
-    lowest = -math.inf
-    for a, b in rows:
-        rest = b - sum(a[j] * v for j, v in point)
-        if a[-1]:
-            lowest = max(lowest, rest / a[-1])
+    floors = []
+    for row in rows:
+        rest = row[-1] - sum(row[j] * v for j, v in point)
+        if row[-2]:
+            floors.append((rest, row[-2]))
         elif rest > 0:
             return math.inf
-    return lowest
+    return max(itertools.starmap(Fraction, floors), default=-math.inf)
 
 
 def lp_minimum(rows, cost):

@@ -6,10 +6,12 @@ It judges the completed files, one record to a line, and fails by an assertion.
 import math
 import re
 from fractions import Fraction
+from functools import lru_cache
 
 SIGNS = {"G": 1, "E": 0, "L": -1}
 
 
+@lru_cache(4096)
 def number(token):
     assert re.fullmatch(r"-?\d+(/\d+)?", token), token
     return Fraction(token)
