@@ -42,7 +42,7 @@ EXACT = {
 """t_b stops at Step 7's row, which shields every point below the incumbent from a cut that is too
 deep. So one variant goes without Step 6."""
 
-some = settings(max_examples=settings.default.max_examples // 7)
+some = settings(max_examples=max(14, settings.default.max_examples // 7))
 
 
 def sized(size, top=3):
@@ -158,7 +158,7 @@ def test_no_cut_with_memory_removes_a_point_that_beats_the_incumbent(size, monke
     assert seen["slices kept"] >= seen["examples"]
 
 
-@settings(max_examples=settings.default.max_examples // 2)
+@settings(max_examples=max(50, settings.default.max_examples // 2))
 @given(models(), st.sampled_from(list(EXACT)))
 def test_nor_on_awkward_models(problem, variant):
     """Free variables, lines, ties, empty and unbounded relaxations. Few of these make a cut."""

@@ -56,7 +56,7 @@ def cuts_that_agree(problem, exact, double):
 def test_the_twins_agree(sizes, row_steps):
     seen = Counter()
 
-    @settings(max_examples=settings.default.max_examples // 16)
+    @settings(max_examples=max(6, settings.default.max_examples // 16))
     @given(st.integers(0, 2**32), st.integers(*sizes))
     def holds(seed, n):
         problem = generic(seed, n, integers=3 * n // 5)

@@ -7,7 +7,7 @@ import zipfile
 
 import pytest
 
-from proofs_tests.support.files import EXAMPLES, ROOT, icm
+from proofs_tests.support.files import EXAMPLES, ROOT, fresh_icm, icm
 from proofs_tests.support.lowest import floors
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
@@ -29,9 +29,9 @@ def test_the_wheel_holds_each_packages_files_and_writes_the_examples(tmp_path):
     assert contents(site / "icm_lab" / "examples") == contents(EXAMPLES)
     empty.mkdir()
     installed = {"cwd": empty, "env": os.environ | {"PYTHONPATH": str(site)}}
-    assert icm("examples", **installed).returncode == 0
+    assert fresh_icm("examples", **installed).returncode == 0
     assert contents(empty / "examples") == contents(EXAMPLES)
-    assert icm("--version", **installed).stdout == f"icm {PROJECT['version']}\n"
+    assert fresh_icm("--version", **installed).stdout == f"icm {PROJECT['version']}\n"
 
 
 def test_a_changed_example_is_kept_until_forced(tmp_path):

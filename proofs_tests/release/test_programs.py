@@ -2,9 +2,12 @@
 
 import subprocess
 import sys
+from functools import cache
+
+import pytest
 
 from proofs_tests.release import HERE, documents, releases
-from proofs_tests.release.command_line import lost_claims, lost_flags
+from proofs_tests.release.command_line import lost_claims, lost_flags, runner
 from proofs_tests.release.python_api import PACKAGES, lost_names, lost_records, run_program
 
 IMPORT_EACH_FIRST = f"""
@@ -25,10 +28,11 @@ def test_names_keep_their_paths_arguments_and_values(surface):
     assert list(lost_names(surface["names"])) == []
 
 
-def test_each_module_can_be_the_first_import(surface):
+def test_each_module_can_be_the_first_import():
     """An import cycle may show from one side only."""
     command = [sys.executable, "-c", IMPORT_EACH_FIRST]
-    command += [path for path in surface["names"] if ":" not in path]
+    paths = {path for surface in releases().values() for path in surface["names"]}
+    command += sorted(path for path in paths if ":" not in path)
     done = subprocess.run(command, cwd=HERE.parent.parent, capture_output=True, timeout=240)
     assert done.returncode == 0, done.stderr.decode()
 
@@ -37,15 +41,22 @@ def test_returned_records_keep_their_attributes(surface, folder):
     assert list(lost_records(surface["records"], run_program(surface["program"]))) == []
 
 
-def test_commands_keep_their_flags(surface, icm):
+@pytest.fixture(scope="module")
+def ask(tmp_path_factory):
+    """The releases share most of their flags, and each is asked about once."""
+    return cache(runner(HERE.parent.parent, tmp_path_factory.mktemp("flags")))
+
+
+def test_commands_keep_their_flags(surface, ask):
     commands = surface["commands"]
-    assert [gone for name in commands for gone in lost_flags(icm, name, commands[name])] == []
+    assert [gone for name in commands for gone in lost_flags(ask, name, commands[name])] == []
 
 
 def test_claims_keep_their_ids(surface, icm):
     assert lost_claims(icm, surface["claims"]) == []
 
 
+@pytest.mark.usefixtures("table_cases", "judged")
 def test_command_lines_run_and_their_json_keeps_its_keys(surface, icm, folder):
     stored = [document for path in folder.glob("*.json*") for document in documents.load(path)]
     # Each kind of witness has its own keys, and is compared with its replay in `test_files`.

@@ -16,6 +16,7 @@ from icm_float.cone import paper_edges
 from proofs_tests.support import oracle
 from proofs_tests.support.files import EXAMPLES
 from proofs_tests.support.models import cut_row, generic
+from proofs_tests.support.profiles import LONG
 
 twins = pytest.mark.parametrize("solve", [icm_exact.solve, icm_float.solve], ids=["exact", "float"])
 
@@ -262,8 +263,9 @@ def bits(cut):
     return max(max(v.numerator.bit_length(), v.denominator.bit_length()) for v in numbers)
 
 
-@pytest.mark.parametrize("problem", [generic(3), example(3, 5)], ids=["generic", "example 3"])
-def test_200_cuts_stay_short_and_keep_moving_the_bound(problem):
+@pytest.mark.parametrize("name", ["generic", "example 3"] if LONG else ["generic"])
+def test_200_cuts_stay_short_and_keep_moving_the_bound(name):
+    problem = generic(3) if name == "generic" else example(3, 5)
     result = icm_exact.solve(problem, max_cuts=200)
     assert len(result.cuts) == 200
     assert max(map(bits, result.cuts)) <= 256

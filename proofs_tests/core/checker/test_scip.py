@@ -14,7 +14,8 @@ from icm_core.errors import SoundnessError
 from icm_lab import certificates
 from icm_lab.certificates import checking, plain
 from proofs_tests.support.certificates import BOX, BOX_RESULT, HALF, ROUND, edited, proof
-from proofs_tests.support.files import CORPUS, icm, needs_corpus
+from proofs_tests.support.files import CORPUS, fresh_icm, icm, needs_corpus
+from proofs_tests.support.profiles import LONG
 from proofs_tests.support.strict_vipr import strict_check
 
 SCIP = CORPUS / "scip-certificates"
@@ -225,7 +226,7 @@ def test_command(tmp_path):
     strict_check(gzip.decompress(target.read_bytes()).decode())
 
     with source.open() as redirected:
-        over_input = icm("check", "-", "--complete", source, stdin=redirected)
+        over_input = fresh_icm("check", "-", "--complete", source, stdin=redirected)
     for done in (over_input, icm("check", source, "--model", model, "--complete", model)):
         assert done.returncode == 2
         assert "it is the input" in done.stderr
@@ -245,7 +246,8 @@ def text_of(path):
     return gzip.decompress(path.read_bytes()).decode() if path.suffix == ".gz" else path.read_text()
 
 
-real = pytest.mark.parametrize("row", table(SCIP / "index.csv"), ids=lambda row: row["file"])
+REAL = [row for row in table(SCIP / "index.csv") if LONG or row["file"] != "egout.vipr.gz"]
+real = pytest.mark.parametrize("row", REAL, ids=lambda row: row["file"])
 FAULTS = CORPUS.parent / "faults"
 
 

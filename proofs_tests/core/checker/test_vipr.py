@@ -20,7 +20,8 @@ from proofs_tests.support.certificates import (
     edited,
     proof,
 )
-from proofs_tests.support.files import CORPUS, icm, needs_corpus
+from proofs_tests.support.files import CORPUS, fresh_icm, icm, needs_corpus
+from proofs_tests.support.profiles import LONG
 
 
 @pytest.fixture
@@ -228,7 +229,11 @@ def test_refuses(run, text, cause):
         run(text)
 
 
-def test_memory_follows_live_steps(run):
+def test_memory_follows_live_steps(run, monkeypatch):
+    # Both files must be longer than a chunk of reading, or that would grow too.
+    scale = 8 if LONG else 1
+    monkeypatch.setattr("icm_core.formats.text._CHUNK_BYTES", scale * 2**13)
+
     def peak(count):
         chain = [f"G 1 OBJ {{ lin 1 {i} 1 }} {i + 2}" for i in range(1, count)]
         content = proof(ROUND, *chain).encode()
@@ -239,7 +244,7 @@ def test_memory_follows_live_steps(run):
         finally:
             tracemalloc.stop()
 
-    assert peak(9_000) < 1.3 * peak(4_000)
+    assert peak(scale * 1_125) < 1.3 * peak(scale * 500)
 
 
 def packing(**changes):
@@ -314,7 +319,7 @@ def test_public_certificates():
 
 def test_command(tmp_path):
     write(PACKING, tmp_path / "model.lp")
-    good = icm("check", "-", "--model", tmp_path / "model.lp", "--json", input=PACKING_PROOF)
+    good = fresh_icm("check", "-", "--model", tmp_path / "model.lp", "--json", input=PACKING_PROOF)
     document = json.loads(good.stdout)
     assert (good.returncode, document["status"], document["bound"]) == (0, "optimal", "1")
 

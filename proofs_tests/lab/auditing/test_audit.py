@@ -22,6 +22,7 @@ from icm_lab.auditing.auditor import Auditor
 from proofs_tests.support import oracle
 from proofs_tests.support.files import CORPUS, EXAMPLES, corpus_index, needs_corpus
 from proofs_tests.support.models import cut_row, generic, halves, models, small
+from proofs_tests.support.profiles import LONG
 
 
 def assert_true_verdict(problem, a, rhs, report):
@@ -194,8 +195,12 @@ def test_ctrl_c_in_diff_returns_what_was_found():
     assert comparison.optimal_point_lost is None
 
 
+SLOW = {f"milp/{name}.mps.gz" for name in ("gen", "khb05250", "modglob", "vpm2")}
+PUBLIC = [entry for entry in corpus_index("milp") if LONG or entry["file"] not in SLOW]
+
+
 @needs_corpus
-@pytest.mark.parametrize("entry", corpus_index("milp"), ids=lambda entry: entry["file"])
+@pytest.mark.parametrize("entry", PUBLIC, ids=lambda entry: entry["file"])
 @pytest.mark.filterwarnings("ignore::icm_core.ModelWarning")
 def test_diff_runs_on_public_models_with_true_bounds(entry):
     problem = read(CORPUS / entry["file"])

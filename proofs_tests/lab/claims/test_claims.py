@@ -56,17 +56,6 @@ def verdict(name):
     return claims.judge(claims.find(name)).verdict
 
 
-@pytest.fixture(scope="module")
-def judgements():
-    return list(map(claims.judge, (*claims.CLAIMS, *claims.FINDINGS)))
-
-
-@pytest.fixture
-def judged(judgements, monkeypatch):
-    """Spares the command a second run of every claim."""
-    monkeypatch.setattr(claims, "judge", {j.claim: j for j in judgements}.__getitem__)
-
-
 def test_verdicts(judgements):
     assert [check.text for j in judgements for check in j.evidence.failures] == []
     expected = {name: word for word, names in VERDICTS.items() for name in names.split()}

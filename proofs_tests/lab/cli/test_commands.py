@@ -13,21 +13,22 @@ from icm_core import read
 from icm_core.examples import example
 from icm_lab.comparing import tables
 from proofs_tests.support import oracle
-from proofs_tests.support.files import EXAMPLES, icm
+from proofs_tests.support.files import EXAMPLES, fresh_icm, icm
+from proofs_tests.support.profiles import LONG
 
 WORKSHOP = EXAMPLES / "workshop.lp"
 
 
-def document(*arguments, status=0, **options):
-    done = icm(*arguments, "--json", **options)
+def document(*arguments, status=0, run=icm, **options):
+    done = run(*arguments, "--json", **options)
     assert done.returncode == status, done.stderr
     return json.loads(done.stdout)
 
 
-def test_tables_give_the_true_optima_and_mark_the_approximate_one():
+def test_tables_give_the_true_optima_and_mark_the_approximate_one(table_cases):
     slope = {1: Fraction(6, 5), 2: Fraction(13, 16), 3: Fraction(47, 40)}
     report = document("tables")
-    assert len(report["cases"]) == 15
+    assert len(report["cases"]) == len(table_cases) == (15 if LONG else 6)
     for case in report["cases"]:
         truth = slope[case["example"]] * case["n"]
         assert Fraction(case["exact"]["objective"]) == Fraction(case["optimum"]) == truth
@@ -56,7 +57,10 @@ def test_examples_are_the_papers(tmp_path):
 @pytest.mark.parametrize("twin", ["exact", "float"])
 def test_solve_prints_a_table_or_json(twin):
     assert "cut-limit" in icm("solve", WORKSHOP, "--twin", twin).stdout
-    result = document("solve", "-", "--twin", twin, "--edges", input=WORKSHOP.read_text())
+    # Only a process of its own shows that HiGHS prints nothing into the document.
+    result = document(
+        "solve", "-", "--twin", twin, "--edges", input=WORKSHOP.read_text(), run=fresh_icm
+    )
     assert (result["format"], result["twin"], result["status"]) == (
         "icm-result/1",
         twin,
@@ -68,7 +72,7 @@ def test_solve_prints_a_table_or_json(twin):
 
 def test_prove_writes_a_certificate_that_check_accepts(tmp_path):
     proof = tmp_path / "proof.vipr"
-    result = document("solve", WORKSHOP, "--prove", "--certificate", proof)
+    result = document("solve", WORKSHOP, "--prove", "--certificate", proof, run=fresh_icm)
     assert (result["status"], result["objective"], result["bound"]) == (
         "optimal",
         *["7093/100"] * 2,

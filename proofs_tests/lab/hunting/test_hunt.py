@@ -20,7 +20,8 @@ from icm_lab.hunting import cut_properties as cuts
 from icm_lab.hunting.saving import Commands, Folder
 from proofs_tests.lab.hunting.test_properties import STRICT_OBJECTIVE, model, removal, vector
 from proofs_tests.support import oracle
-from proofs_tests.support.files import EXAMPLES, icm
+from proofs_tests.support.files import EXAMPLES, fresh_icm
+from proofs_tests.support.profiles import LONG
 
 FAULTY = f"{EXAMPLES}/gomory_faulty.py:separate"
 
@@ -40,8 +41,9 @@ def ring(n):
     return Problem(variables, rows, [3 + 5 * j % 7 for j in range(n)], "max")
 
 
-def test_a_hunt_refutes_a_claim_with_a_small_model_in_the_papers_class():
-    report = icm_lab.hunt("theorem-2-vertex", seed=1)
+@pytest.mark.parametrize("seed", [1, 3] if LONG else [3])
+def test_a_hunt_refutes_a_claim_with_a_small_model_in_the_papers_class(seed):
+    report = icm_lab.hunt("theorem-2-vertex", seed=seed)
     problem = report.problem
     assert not report.finding.caveats and 4 >= len(problem.variables) > sum(problem.integer) > 1
     assert max(abs(v) for a, b in oracle.system(problem) for v in (*a, b)) <= 9
@@ -56,7 +58,9 @@ def test_one_seed_gives_one_result_in_any_process_and_leaves_no_litter(tmp_path,
     words = ["hunt", "float-cut-valid", "--examples=100", "--family=plain", "--max-variables=3"]
     words.append("--json")
     here = run(*words)
-    there = icm(*words, cwd=tmp_path / "there", env=os.environ | {"PYTHONHASHSEED": "7", "CI": "1"})
+    there = fresh_icm(
+        *words, cwd=tmp_path / "there", env=os.environ | {"PYTHONHASHSEED": "7", "CI": "1"}
+    )
     assert (here.exit_code, there.returncode) == (1, 1)
     assert json.loads(here.stdout) == json.loads(there.stdout)
     files = sorted(path.name for path in (tmp_path / "there").rglob("*"))

@@ -14,7 +14,7 @@ from icm_lab import diff
 from icm_lab.plots.canvas import require_picture
 from icm_lab.plots.geometry import body_outline, edge_ends, shadow
 from icm_lab.plots.picture import draw, plot
-from proofs_tests.support.files import EXAMPLES, icm
+from proofs_tests.support.files import EXAMPLES, fresh_icm
 
 
 def picture(problem, path, view=None, removed=()):
@@ -73,7 +73,7 @@ def test_what_cannot_be_drawn_is_named_and_writes_nothing(tmp_path, monkeypatch)
 
 
 def test_the_command(tmp_path):
-    done = icm("plot", EXAMPLES / "workshop.lp", "-o", tmp_path / "w.SVG", "--twin", "float")
+    done = fresh_icm("plot", EXAMPLES / "workshop.lp", "-o", tmp_path / "w.SVG", "--twin", "float")
     assert (done.returncode, done.stderr) == (0, "")
     assert "float twin" in (tmp_path / "w.SVG").read_text(encoding="utf-8")
 

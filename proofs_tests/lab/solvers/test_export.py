@@ -14,7 +14,7 @@ from icm_core.formats.files import read_file
 from icm_lab import judge
 from icm_lab.solvers import export
 from proofs_tests.lab.solvers.support import CASES, MODEL, file_of
-from proofs_tests.support.files import icm
+from proofs_tests.support.files import fresh_icm
 
 ORDERED = CASES / "entry-order.mps"
 
@@ -86,7 +86,7 @@ def test_as_it_is_a_program_gets_the_users_very_bytes(tmp_path):
     command = [sys.executable, "-S", "-c", program, "{model}", tmp_path / "seen"]
     command += [CASES / "renamed.sol", "{solution}"]
     words = " ".join(f'"{word}"' for word in command)
-    done = icm("judge", CASES / "renamed.lp", "--as-is", "--json", "--command", words)
+    done = fresh_icm("judge", CASES / "renamed.lp", "--as-is", "--json", "--command", words)
     document = json.loads(done.stdout)
     assert (document["verdict"], document["changes"]) == ("right", [])
     assert (tmp_path / "seen").read_bytes() == (CASES / "renamed.lp").read_bytes()

@@ -15,7 +15,7 @@ from icm_lab import judge
 from icm_lab.solvers.bug_reports import script
 from icm_lab.solvers.solution_files import read_solution
 from proofs_tests.lab.solvers.support import EMPTY, MODEL, file_of, run_without_the_project
-from proofs_tests.support.files import icm
+from proofs_tests.support.files import fresh_icm, icm
 
 # The maximum is 2/7, at (0, 2/7).
 SEVENTHS = Problem(
@@ -279,7 +279,7 @@ def test_the_command_saves_a_crash_and_keeps_its_json_clean(tmp_path):
     (tmp_path / "mine.py").write_text(
         "import os\ndef solve(problem):\n    print('noise', flush=True)\n    os.abort()\n"
     )
-    done = icm("judge", "m.lp", "--solver", "mine:solve", "--json", cwd=tmp_path)
+    done = fresh_icm("judge", "m.lp", "--solver", "mine:solve", "--json", cwd=tmp_path)
     document = json.loads(done.stdout)
     assert (done.returncode, document["format"], document["kind"]) == (1, "icm-judge/1", "crash")
     assert read(tmp_path / document["saved"] / "model.lp") == MODEL

@@ -23,7 +23,7 @@ from icm_lab.study.measuring import measure
 from icm_lab.study.running import run_study, summarise
 from icm_lab.study.settings import Settings, fingerprints
 from icm_lab.study.tasks import generated
-from proofs_tests.support.files import EXAMPLES, icm
+from proofs_tests.support.files import EXAMPLES, fresh_icm, icm
 from proofs_tests.support.study import (
     SMALL,
     hanging,
@@ -258,7 +258,7 @@ def test_a_study_that_is_interrupted_and_killed_resumes_to_the_same_records(tmp_
     with out.open("a") as file:
         file.write('{"format":"icm-study/1","id":"random:deg')
 
-    resumed = icm(*study, "--jobs", 2, "--out", out)
+    resumed = fresh_icm(*study, "--jobs", 2, "--out", out)
     assert (straight.returncode, resumed.returncode) == (0, 0)
     assert records(out) == records(tmp_path / "straight")
     assert json.loads(resumed.stdout) == json.loads(straight.stdout)
