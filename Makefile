@@ -11,16 +11,19 @@ OUTSIDE_TESTS := $(addprefix proofs_tests/, \
 # Where `make proofs` puts icm-verified-check.
 INSTALL_DIR ?= $(BIN)
 
-.PHONY: demo test test-long test-lowest test-newest test-outside proofs planted coq-packages bench
+.PHONY: demo lint test test-long test-lowest test-newest test-outside newest-packages
+.PHONY: proofs planted coq-packages bench
 
 demo: .venv/has-plot
 	$(BIN)/icm claims
 
-test: .venv/has-test
+lint: .venv/has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+test: lint
 	@# Many tests start the command, which must not compile its source each time.
 	$(BIN)/python -m compileall -q icm_*
 	$(BIN)/pytest -q -n 2 --dist worksteal
@@ -39,16 +42,18 @@ $(LOWEST)/installed: pyproject.toml proofs_tests/support/lowest.py
 	touch $@
 
 # The same with the newest Python at hand, or NEWEST_PYTHON, and the newest dependencies.
-test-newest:
+test-newest: newest-packages
+	$(NEWEST)/bin/python -m pytest -q $(or $(TESTS),-n 2 --dist worksteal)
+
+newest-packages:
 	python="$(or $(NEWEST_PYTHON),$$($(PYTHON) proofs_tests/support/newest.py))"; \
 	  test "$$($(NEWEST)/bin/python -V 2>&1)" = "$$("$$python" -V)" || "$$python" -m venv --clear $(NEWEST)
 	$(NEWEST)/bin/python -V
 	$(NEWEST)/bin/python -m pip install --quiet --upgrade --upgrade-strategy eager --editable ".[test]"
 	$(NEWEST)/bin/python -m compileall -q icm_*
-	$(NEWEST)/bin/python -m pytest -q $(or $(TESTS),-n 2 --dist worksteal)
 
-test-outside:
-	$(MAKE) test-newest TESTS="-n 2 --dist worksteal $(OUTSIDE_TESTS)"
+test-outside: newest-packages
+	$(NEWEST)/bin/python -m pytest -q -n 2 --dist worksteal $(OUTSIDE_TESTS)
 
 proofs: coq-packages .venv/has-test
 	$(MAKE) -j 2 -C proofs_tests/coq INSTALL_DIR="$(abspath $(INSTALL_DIR))"
