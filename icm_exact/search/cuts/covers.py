@@ -210,6 +210,8 @@ def _lifted(
         if total - weights[k] > room:
             cover.remove(k)
             total -= weights[k]
+    if len(cover) - 1 > MAX_RIGHT_SIDE:
+        return None
     profits, least, most = dict.fromkeys(cover, 1), [0], len(cover) - 1
     for weight in sorted([weights[k] for k in cover]):
         least.append(least[-1] + weight)
@@ -243,6 +245,7 @@ def _lifted(
         take(k, rise)
     for k in sorted([k for k, z in enumerate(values) if z <= TINY], key=lambda k: -weights[k]):
         lift_up(k)
-    if bisect_right(least, capacity) - 1 > most:
+    # The table ends just past `MAX_RIGHT_SIDE`, so it proves nothing about a larger right side.
+    if bisect_right(least, capacity) - 1 > min(most, MAX_RIGHT_SIDE):
         raise SoundnessError("items that fit a knapsack earn more than its cover cut allows")
     return profits, most

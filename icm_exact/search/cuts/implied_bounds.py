@@ -39,9 +39,8 @@ class ImpliedBoundCuts:
         with np.errstate(all="ignore"):
             slack = (rhs - np.bincount(side, entry * base, 2 * m))[side]
             left = (slack - size[gate]) / (size * width)
-            at = (binary[gate] & ~binary & (left < 0.9) & (size * width < 0.99 * slack)).nonzero()[
-                0
-            ]
+            narrows = (width > 0) & (left < 0.9) & (size * width < 0.99 * slack)
+        at = (binary[gate] & ~binary & narrows).nonzero()[0]
         self._m, self._side, self._left = m, side[at], left[at]
         self._column, self._base, self._width = column[at], base[at], width[at]
         self._gate, self._gate_base = column[gate[at]], base[gate[at]]

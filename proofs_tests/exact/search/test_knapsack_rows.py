@@ -61,6 +61,35 @@ def test_cover_cuts_remove_the_point_and_no_integer_one():
     assert cuts >= 100 and splits >= 20
 
 
+def test_cuts_from_long_covers_hold():
+    """The covers lie on both sides of the longest that is lifted."""
+    cuts = 0
+    for seed in range(40):
+        rng = random.Random(seed)
+        sizes = [rng.randint(10, 13) for _ in range(40 + 2 * seed)]
+        x = [rng.choice([0.5] * 9 + [0, seed % 2]) for _ in sizes]
+        x[: len(x) // 3] = [0.97] * (len(x) // 3)
+        capacity = int(np.dot(x, sizes) // rng.choice([1, 2]))
+        variables = [Variable(f"x{j}", 0, 1, True) for j in range(len(sizes))]
+        row = Row("r", dict(enumerate(sizes)), upper=capacity)
+        for cut in cuts_at(Problem(variables, [row], [0] * len(x)), x):
+            most = np.zeros(capacity + 1)
+            for j, a in cut.terms:
+                most[sizes[j] :] = np.maximum(most[sizes[j] :], most[: -sizes[j]] - int(a))
+            assert most[-1] <= -cut.value, seed
+            cuts += 1
+    assert cuts >= 10
+
+
+def test_odd_cycles_under_a_long_knapsack_row(tmp_path):
+    """Each of twenty 5-cycles holds two items, and any forty fit."""
+    variables = [Variable(f"x{j}", 0, 1, True) for j in range(100)]
+    rows = [Row(f"e{j}", {j: 1, j - j % 5 + (j + 1) % 5: 1}, upper=1) for j in range(100)]
+    rows.append(Row("k", {j: 10 + j % 2 for j in range(100)}, upper=540))
+    problem = Problem(variables, rows, [1] * 100, "max")
+    assert outcome(certified(problem, tmp_path / "proof.vipr")) == ("optimal", 40)
+
+
 @pytest.mark.parametrize("integer", [False, True])
 def test_the_least_largest_load(tmp_path, monkeypatch, integer):
     """With every shortcut off, so that the tree restarts and caps the loads."""
