@@ -263,9 +263,8 @@ class BranchAndBound:
             if last is None:  # later copies rest on assumptions that the last rounding cannot have
                 self._coarsen(stage)
             indices = [j for j, integral in enumerate(domain.integer) if integral]
-            task = replace(
-                task, domain=domain, cost=stage.cost, propagator=Propagator(domain), indices=indices
-            )
+            task = replace(task, domain=domain, cost=stage.cost, propagator=Propagator(domain))
+            task = replace(task, indices=indices, sums=())
             if domain.conflict is not None or not fits_doubles(domain, stage.cost):
                 return self._visit(Search(task, self._plant(), None), math.inf)
             self._portfolio.learn_in(domain, stage.cost, stage.proof)

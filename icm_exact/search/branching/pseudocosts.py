@@ -1,7 +1,7 @@
 """Which index to split: pseudo-costs, with strong branching until they can be relied on."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,8 @@ RELIABLE_OBSERVATIONS = 2
 """Observations on each side after which an index is no longer probed."""
 MAX_FAILED_PROBES = 4
 """Probes in a row that may fail to find a better index."""
+SCORE_OF_A_SUM = 0.2
+"""A split on a sum fixes no variable and starts no propagation, so it must look that much better."""
 _LEAST_GAIN = 1e-6
 
 
@@ -37,9 +39,11 @@ class Split(NamedTuple):
 class PseudoCosts:
     """The mean rise of the relaxation per unit that an index was pushed down (row 0) or up."""
 
-    def __init__(self, indices: int) -> None:
-        self._total = np.zeros((2, indices))
+    def __init__(self, indices: int, sums: Sequence[int] = ()) -> None:
+        self._weights = np.ones(indices)
+        self._weights[list(sums)] = SCORE_OF_A_SUM
         self._count = np.zeros((2, indices))
+        self._rates = np.full((2, indices), math.nan)
         self._sum, self._seen = 0.0, 0
         self._flat = 0
 
@@ -50,7 +54,7 @@ class PseudoCosts:
 
     def inherit(self, other: "PseudoCosts", indices: Indices) -> None:
         """Take over what was learnt about these indices, for the first indices here."""
-        self._total[:, : len(indices)] = other._total[:, indices]
+        self._rates[:, : len(indices)] = other._rates[:, indices]
         self._count[:, : len(indices)] = other._count[:, indices]
         self._sum, self._seen = other._sum, other._seen
         self._flat = other._flat
@@ -58,17 +62,17 @@ class PseudoCosts:
     def record(self, index: int, up: bool, distance: float, gain: float) -> None:
         if gain < math.inf and distance > 0:
             rate = max(gain, 0.0) / distance
-            self._total[int(up), index] += rate
-            self._count[int(up), index] += 1
+            count, mean = self._count.item(+up, index), self._rates.item(+up, index)
+            self._rates[+up, index] = mean + (rate - mean) / (count + 1) if count else rate
+            self._count[+up, index] = count + 1
             self._sum += rate
             self._seen += 1
             self._flat += gain <= _LEAST_GAIN
 
     def gains(self, indices: Indices, fractions: Floats) -> tuple[Floats, Floats]:
         """The rises to expect from rounding each index down, and up. All are positive."""
-        counts = self._count[:, indices]
-        mean = self._sum / self._seen if self._sum else 1.0
-        rates = np.where(counts > 0, self._total[:, indices] / np.maximum(counts, 1), mean)
+        rates = self._rates.take(indices, axis=1)
+        rates[np.isnan(rates)] = self._sum / self._seen if self._sum else 1.0
         downs, ups = rates[0] * fractions, rates[1] * (1 - fractions)
         return np.maximum(downs, _LEAST_GAIN), np.maximum(ups, _LEAST_GAIN)
 
@@ -79,7 +83,7 @@ class PseudoCosts:
         floors = np.floor(values)
         fractions = values - floors
         downs, ups = self.gains(indices, fractions)
-        scores = downs * ups
+        scores = downs * ups * self._weights[indices]
         k = int(scores.argmax())
         if probe is None or min(self._count[:, indices[k]].tolist()) >= RELIABLE_OBSERVATIONS:
             return Split(
@@ -98,7 +102,7 @@ class PseudoCosts:
             self.record(index, True, 1 - fraction, up.gain)
             if down.closes or up.closes:
                 return Split(index, below, fraction, down, up)
-            score = max(down.gain, _LEAST_GAIN) * max(up.gain, _LEAST_GAIN)
+            score = max(down.gain, _LEAST_GAIN) * max(up.gain, _LEAST_GAIN) * self._weights[index]
             if score > best_score:
                 best, best_score, failures = Split(index, below, fraction, down, up), score, 0
             elif (failures := failures + 1) >= MAX_FAILED_PROBES:

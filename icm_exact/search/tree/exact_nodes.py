@@ -1,6 +1,7 @@
 """Visiting nodes with the exact LP alone: select, bound, then close or split."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,6 +43,8 @@ class Task:
     lattice: Lattice | None
     first_only: bool
     heuristics: Heuristics
+    sums: Sequence[int] = ()
+    """Those of the indices that add up variables of equal cost."""
 
 
 class Search:
@@ -50,7 +53,7 @@ class Search:
     def __init__(self, task: Task, tree: Tree, tight: list[Side] | None) -> None:
         self.task, self.tree = task, tree
         self.domain, self.best, self.deadline = task.domain, task.best, task.deadline
-        self.costs = PseudoCosts(len(task.domain.forms))
+        self.costs = PseudoCosts(len(task.domain.forms), task.sums)
         self.visits = 0
         self.wants_restart = False
         self._tight = tight

@@ -105,12 +105,11 @@ class Restart:
 def with_forms(task: Task) -> Task:
     """Add the integer forms that may be better to split on than variables."""
     domain, indices = task.domain, set(task.indices)
-    forms = equal_cost_totals(task.cost, indices) + equation_coordinates(
-        domain, indices, task.deadline
-    )
+    forms = equation_coordinates(domain, indices, task.deadline)
+    sums = list(map(domain.add_row, equal_cost_totals(task.cost, indices)))
     # Clearing an equation's denominators can give a form that no float LP could hold.
     forms = [form for form in forms if all(abs(a) < HUGE for _, a in form)]
-    return replace(task, indices=[*map(domain.add_row, forms), *task.indices])
+    return replace(task, indices=[*sums, *map(domain.add_row, forms), *task.indices], sums=sums)
 
 
 def relax(task: Task, *, cuts: bool = True) -> FloatLP:
