@@ -13,7 +13,7 @@ RELIABLE_OBSERVATIONS = 2
 MAX_FAILED_PROBES = 4
 """Probes in a row that may fail to find a better index."""
 SCORE_OF_A_SUM = 0.2
-"""A split on a sum fixes no variable and starts no propagation, so it must look that much better."""
+"""A split on a sum fixes no variable and starts no propagation, so its score is discounted."""
 _LEAST_GAIN = 1e-6
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,9 @@ from icm_exact.search.state.inequalities import (
     rounded,
 )
 
+MAX_SHARE_OF_A_SHORT_COST = 0.2
+"""Of the objective's terms. A short cost is spelt out on each line, where OBJ is one word."""
+
 
 class ProvedBound(NamedTuple):
     """A written line that says cost · x ≥ value; an infinite value is an absurdity."""
@@ -43,6 +47,8 @@ class Proof:
     ) -> None:
         self.body, self.domain, self.best, self.outer = body, domain, best, outer
         self.cost = best.cost
+        self._left_out: Constraint | None = None
+        """The bound on the cost's constant part, if bounds are stated without that part."""
         self._sense = "G" if best.scale > 0 else "L"
         self._last: tuple[object, dict[int, mpq]] | None = None
         """Kept because all the reduced-cost splits of a node rest on one dual."""
@@ -55,6 +61,29 @@ class Proof:
         inner = Proof(self.body, domain, self.best, self)
         inner.cost = cost
         return inner
+
+    def for_a_tree(self) -> "Proof":
+        """If most of the cost is constant in this copy, one that states bounds on the rest alone.
+
+        Else a checker would add up the whole objective at each leaf. See `in_full`.
+        """
+        varying = tuple([term for term in self.cost if term[0] != self.domain.n - 1])
+        if self.outer is None or not 0 < len(varying) <= MAX_SHARE_OF_A_SHORT_COST * len(
+            self.best.cost
+        ):
+            return self
+        short = self.outer.within(self.domain, varying)
+        short._left_out = self.domain.lower[self.domain.n - 1] if varying != self.cost else None
+        return short
+
+    def in_full(self, claim: ProvedBound) -> ProvedBound:
+        """The same bound, stated on the objective."""
+        if self._left_out is None or claim.value == math.inf:
+            return claim
+        self._write(self._left_out)
+        parts = [Constraint((), False, ZERO, Rule.GIVEN, line=claim.line), self._left_out]
+        line = self._sum(self._on_objective(claim.value), Rule.SUM, parts, [self.best.scale] * 2)
+        return ProvedBound(line, claim.value)
 
     def bound(self, dual: Dual, extra: tuple[Constraint, mpq] | None = None) -> ProvedBound:
         """Write what the dual proves in the current domain, recomputed in exact arithmetic."""
@@ -77,7 +106,8 @@ class Proof:
             found = Combination(
                 total, [*found.premises, constraint], [*found.multipliers, multiplier]
             )
-        if found is None or not (found.value > 0 if empty else found.value >= dual.value):
+        rest = ZERO if self._left_out is None else self._left_out.value
+        if found is None or not (found.value > 0 if empty else found.value + rest >= dual.value):
             raise SoundnessError("a bound that closed a node does not hold in exact arithmetic")
         return self._bound(found.premises, found.multipliers, dual.value)
 
@@ -98,7 +128,7 @@ class Proof:
                 self._write(constraint)
         if value != math.inf:
             value = min(value, self.best.cutoff)
-            if (scale := self.best.scale) != 1:
+            if (scale := self.best.scale) != 1 and self._left_out is None:
                 multipliers = [w * scale for w in multipliers]
         return ProvedBound(
             self._sum(self._statement(value), Rule.SUM, premises, multipliers), value
@@ -170,6 +200,15 @@ class Proof:
     def _statement(self, value: Value) -> str:
         if value == math.inf:
             return "G 1 0"
+        if self._left_out is None:
+            return self._on_objective(value)
+        return f"G {exactly(value) - self._left_out.value!s} {self._cost_text}"
+
+    @cached_property
+    def _cost_text(self) -> str:
+        return self._terms_text(self.cost)
+
+    def _on_objective(self, value: Value) -> str:
         return f"{self._sense} {exactly(value) * self.best.scale!s} OBJ"
 
     def _write(self, wanted: Constraint) -> int:
@@ -223,8 +262,11 @@ class Proof:
         return self.body.add(text, template % tuple(uses), uses)
 
     def _text(self, constraint: Constraint) -> str:
-        terms = constraint.terms
+        sense = "L" if constraint.upper else "G"
+        return f"{sense} {constraint.value!s} {self._terms_text(constraint.terms)}"
+
+    def _terms_text(self, terms: Terms) -> str:
         if self.outer is not None:
             meaning = self.domain.meaning
             terms = tuple([(i, a * b) for j, a in terms for i, b in meaning[j]])
-        return f"{'L' if constraint.upper else 'G'} {constraint.value!s} {terms_text(terms)}"
+        return terms_text(terms)

@@ -38,7 +38,7 @@ class Tree:
     """Keeps the domain at the node being worked on."""
 
     def __init__(self, domain: Domain, proof: Proof | None, dual: Dual) -> None:
-        self.domain, self.proof = domain, proof
+        self.domain, self.proof = domain, proof and proof.for_a_tree()
         self.claim: ProvedBound | None = None
         """The root's, once it has closed."""
         self._open: dict[int, Node] = {}
@@ -113,7 +113,7 @@ class Tree:
                 claim = self.proof.discharge(claim, start)
             self.domain.undo(start)
             if node.parent is None:
-                self.claim = claim
+                self.claim = self.proof.in_full(claim) if self.proof and claim else None
                 return
             assumption = node.changes[0][1]
             if node.parent.half is None:

@@ -22,6 +22,7 @@ from icm_exact.search.proof import vipr
 from icm_exact.search.tree import portfolio
 from proofs_tests.support import oracle
 from proofs_tests.support.files import CORPUS, needs_corpus
+from proofs_tests.support.profiles import LONG
 from proofs_tests.support.search import (
     brute_force,
     certified,
@@ -193,7 +194,7 @@ def test_a_free_real_variable_seldom_needs_the_exact_lp(path, monkeypatch):
     assert len(calls) < result.nodes / 10
 
 
-@pytest.mark.parametrize("size", range(5))
+@pytest.mark.parametrize("size", range(5) if LONG else (0, 1, 4))
 def test_the_table_cases(path, size):
     n, m = (50, 75, 100, 300, 500)[size], 10 * (size + 1)
     assert certified(example(1, n), path).bound == mpq(6 * n, 5)

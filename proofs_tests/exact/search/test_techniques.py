@@ -27,6 +27,7 @@ from icm_exact.search.conflicts.trail import Trail
 from icm_exact.search.cuts import aggregation, flows, rounds
 from icm_exact.search.heuristics import float_solver, schedule
 from icm_exact.search.presolve import shrinking
+from icm_exact.search.proof import derivations
 from icm_exact.search.proof.derivations import Proof
 from icm_exact.search.state.box import Box
 from icm_exact.search.state.clock import Clock
@@ -113,6 +114,7 @@ def reached(monkeypatch):
             far and isinstance(dual.multipliers, dict) and "capped bottleneck"
         ),
     )
+    watch(Proof, "in_full", lambda new, _, old: new != old and "short cost")
     watch(Restart, "fix", lambda *_: "restart")
     watch(aggregation, "best_roundings", lambda found, *_: (found and "aggregation") or None)
     watch(rounds, "gomory_cuts", lambda *_: "gomory")
@@ -272,6 +274,22 @@ def test_knapsacks(path, reached):
         agreed(packing_model(seed), path)
     wanted = {"coefficients", "split_cut", "sub-MIP", "restart", "fixed variables", "deep"}
     assert wanted | {"fixing", "distances by lin", "far side of 1"} <= set(reached)
+
+
+def test_bounds_on_a_short_cost_add_up_to_the_objective(path, reached, monkeypatch):
+    """Also where the tree is cut short, and in either sense."""
+    monkeypatch.setattr(derivations, "MAX_SHARE_OF_A_SHORT_COST", 1)
+    for problem in (packing_model(1), network_model(0)):
+        problem = disguised(problem, 1)
+        fixed = Problem(
+            [*problem.variables, Variable("fixed", 3, 3)],
+            problem.rows,
+            [*problem.objective, 7],
+            problem.sense,
+        )
+        reached.clear()
+        certified(fixed, path, node_limit=agreed(fixed, path).nodes // 2 + 1)
+        assert reached["short cost"] == 2
 
 
 def test_a_search_stopped_around_a_restart_is_certified(path, monkeypatch):
