@@ -8,6 +8,7 @@ import argparse
 import json
 import math
 import os
+import shutil
 import statistics
 import subprocess
 import sys
@@ -30,6 +31,8 @@ from proofs_tests.support.files import CORPUS, ROOT
 PARTS = ("highs", "small", "memory")
 LARGE_TREES, NODE_LIMITS = ("pk1", "markshare1"), (1_000, 10_000)
 SEEDS, ROUNDS = 150, 3
+RELEASE = "7b0d57e"
+"""Of 0.2.0, which the small models are timed against."""
 TOLERANCE = 1e-6
 MIN_SECONDS = 0.1
 """Of HiGHS, for a model to count in a mean. Below it, Python's fixed costs set the ratio."""
@@ -142,6 +145,18 @@ def against_highs(chosen, cap, certificate):
     print_table("Ratios, as geometric means", headers, [summary(*item) for item in timings.items()])
 
 
+def unpacked_release(folder):
+    """`None` outside a clone that has it."""
+    if shutil.which("git") is None:
+        return None
+    archive = folder / "release.zip"
+    command = ["git", "archive", "--output", archive, RELEASE]
+    if subprocess.run(command, cwd=ROOT, capture_output=True).returncode:
+        return None
+    shutil.unpack_archive(archive, folder / "release")
+    return folder / "release"
+
+
 def against_checkout(folder):
     def run(root):
         command = [sys.executable, "-c", GENERATED, *Family]
@@ -193,7 +208,7 @@ def main() -> None:
     parser.add_argument("models", nargs="*", help="names or files to compare (default: all)")
     parser.add_argument("--parts", nargs="+", choices=PARTS, help="the tables to print")
     parser.add_argument("--cap", type=float, default=30, help="seconds for each solve")
-    parser.add_argument("--against", type=Path, help="another checkout, for the small models")
+    parser.add_argument("--against", type=Path, help=f"a checkout to use in place of {RELEASE}")
     options = parser.parse_args()
     parts = options.parts or PARTS[: 1 if options.models else None]
     if options.against and not (options.against / "icm_exact").is_dir():
@@ -208,10 +223,10 @@ def main() -> None:
             parser.error(f"no such models: {', '.join(sorted(unknown))}")
         if "highs" in parts:
             against_highs({k: known[k] for k in names or known}, options.cap, certificate)
-        if "small" in parts and options.against:
-            against_checkout(options.against.resolve())
+        if "small" in parts and (other := options.against or unpacked_release(Path(folder))):
+            against_checkout(other.resolve())
         elif "small" in parts:
-            print("\nSkipped the study's small models: name another checkout with --against.")
+            print(f"\nSkipped the study's small models: no commit {RELEASE}, and no --against.")
         if "memory" in parts and CORPUS.is_dir():
             memory({name: known[name][1] for name in LARGE_TREES}, certificate)
 

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from gmpy2 import gcd, lcm, mpq
+from gmpy2 import mpq
 
 from icm_core.inequalities import Inequality, cost_of, objective_row
 from icm_core.numbers import double
 from icm_exact.cone import Cone
 from icm_exact.families.bodies import speeds
+from icm_exact.linear.feasibility import activity_step
 from icm_exact.linear.vectors import ZERO, Ratio
 
 MAX_TABLEAU_ROWS = 40
@@ -37,8 +38,8 @@ class FloatRow(NamedTuple):
     def of(cls, row: Inequality, integer: Sequence[bool]) -> "FloatRow":
         numbers = [a for _, a in row.terms]
         size, unit = max(map(abs, numbers), default=mpq(1)), ZERO
-        if numbers and all(integer[j] for j, _ in row.terms):
-            unit = mpq(lcm(*[a.denominator for a in numbers]), gcd(*[a.numerator for a in numbers]))
+        if step := activity_step(row.terms, integer):
+            unit = 1 / step
             if (row.rhs * unit).denominator != 1 or size * unit > _MAX_UNIT:
                 unit = ZERO
         columns = np.array([j for j, _ in row.terms], np.int32)
