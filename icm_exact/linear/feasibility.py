@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
-from gmpy2 import gcd, lcm, mpq
+from gmpy2 import mpq
 
 from icm_core.problem import Problem, Row, Terms, Variable
-from icm_exact.linear.vectors import dot
+from icm_exact.linear.vectors import common_divisor, dot
 
 Tolerance = Callable[[int, mpq], mpq]
 """From the index of a row or a variable, and one of its limits, to how far that limit moves."""
@@ -60,7 +60,7 @@ def activity_step(terms: Terms, integer: Sequence[bool]) -> mpq | None:
     """A row of integer variables alone takes only multiples of its coefficients' gcd."""
     if not terms or not all(integer[j] for j, _ in terms):
         return None
-    return mpq(gcd(*(a.numerator for _, a in terms)), lcm(*(a.denominator for _, a in terms)))
+    return common_divisor([a for _, a in terms])
 
 
 def widened(problem: Problem, *, rows: Tolerance, bounds: Tolerance | None = None) -> Problem:

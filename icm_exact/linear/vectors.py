@@ -107,6 +107,10 @@ def dot(terms: Terms, vector: Sequence[mpq] | Sequence[mpz]) -> mpq:
     return total
 
 
+def common_divisor(values: Sequence[mpq]) -> mpq:
+    return mpq(gcd(*[a.numerator for a in values]), lcm(*[a.denominator for a in values]))
+
+
 def dense(terms: Iterable[tuple[int, mpq]], size: int) -> list[mpq]:
     vector = [ZERO] * size
     for j, value in terms:

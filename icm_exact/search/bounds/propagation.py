@@ -8,6 +8,7 @@ from functools import cached_property, partial
 from gmpy2 import mpq
 
 from icm_core.deadline import Deadline
+from icm_exact.linear.feasibility import activity_step
 from icm_exact.search.state.domain import Domain
 from icm_exact.search.state.inequalities import (
     ONE,
@@ -16,7 +17,6 @@ from icm_exact.search.state.inequalities import (
     Rule,
     absurdity,
     rounded,
-    spacing,
 )
 
 VISITS_PER_ROW = 6
@@ -36,7 +36,7 @@ def round_sides(domain: Domain, indices: Iterable[int]) -> None:
         if index < domain.n:
             step = ONE if domain.integer[index] else None
         else:
-            step = spacing(domain.forms[index], domain.integer)
+            step = activity_step(domain.forms[index], domain.integer)
         if step is not None:
             for constraint in (domain.lower[index], domain.upper[index]):
                 if (

@@ -73,14 +73,8 @@ def narrow(domain: Domain, best: Incumbent, safe: Safe, integers: Indices) -> No
         last = int(base.value) + sign * math.floor(gap / slope)
         bound = exactly(safe.dual.value) + exactly(slope) * sign * (last + sign - base.value)
         if best.closes(bound) and domain.splits(index, last if rising else last - 1):
-            assumption = domain.assume(index, rising, last)
-            constraint = Constraint(
-                base.terms, rising, assumption.value, Rule.SUM, (assumption,), (ONE,)
-            )
-            constraint.escape = Escape(
-                assumption, -sign * exactly(slope), Dual(bound, safe.dual.multipliers)
-            )
-            domain.tighten(index, constraint)
+            beyond = Dual(bound, safe.dual.multipliers)
+            domain.escape(index, rising, last, -sign * exactly(slope), beyond)
 
 
 class _Distances:

@@ -10,9 +10,10 @@ from gmpy2 import mpq
 
 from icm_core.deadline import Deadline
 from icm_core.problem import Terms
+from icm_exact.linear.feasibility import activity_step
 from icm_exact.linear.pacing import reduction_seconds
 from icm_exact.search.state.domain import Domain
-from icm_exact.search.state.inequalities import ONE, spacing
+from icm_exact.search.state.inequalities import ONE
 
 LATTICE_VARIABLES = 40
 
@@ -42,7 +43,7 @@ def equation_coordinates(
     for index in range(domain.n, len(domain.forms)):
         terms = domain.forms[index]
         if domain.is_fixed(index) and all(j in indices for j, _ in terms):
-            step = spacing(terms, domain.integer) or ONE
+            step = activity_step(terms, domain.integer) or ONE
             general = [j for j, _ in terms if domain.high[j] - domain.low[j] > 1]
             if len(general) > 1 and any(abs(a) > step for _, a in terms):
                 equations.append({j: int(a / step) for j, a in terms})

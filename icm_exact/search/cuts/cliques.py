@@ -42,16 +42,11 @@ class CliqueCuts:
                 self._read(side)
 
     def _read(self, side: Constraint) -> None:
-        slack, sizes = -side.value, {}
-        for j, a in side.terms:
-            falling = (a > ZERO) != side.upper
-            if (bound := self.box.upper[j] if falling else self.box.lower[j]) is None:
-                return
-            if bound.value:
-                slack += a * bound.value
-            if self._binary[j]:
-                sizes[2 * j + falling] = abs(a)
-        slack = -slack if side.upper else slack
+        if (found := self.box.slack(side)) is None:
+            return
+        slack, bases = found
+        pairs = zip(side.terms, bases, strict=True)
+        sizes = {2 * j + base.upper: abs(a) for (j, a), base in pairs if self._binary[j]}
         order, mask, count = sorted(sizes, key=sizes.__getitem__), 0, len(sizes)
         if sizes[order[-1]] + sizes[order[-2]] <= slack:
             return

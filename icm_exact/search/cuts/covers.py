@@ -10,6 +10,7 @@ items of one coefficient are taken, and rounds the greedy bound at each leaf.
 
 from bisect import bisect_right
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -81,10 +82,12 @@ class CoverCuts:
             (False, activity - domain.low[n + rows]),
         ):
             for index in (rows[(slack < room) & (room > 0)] + n).tolist():
+                if self.work >= end:
+                    return
                 if (index, upper) not in self._read:
                     side = domain.upper[index] if upper else domain.lower[index]
                     self._read[index, upper] = side and self._knapsack(side)
-                if self.work < end and (row := self._read[index, upper]) is not None:
+                if (row := self._read[index, upper]) is not None:
                     values = [
                         1 - above[base.terms[0][0]] if base.upper else above[base.terms[0][0]]
                         for base in row.bases
@@ -94,49 +97,40 @@ class CoverCuts:
                         yield _Cover(self.box, row, *found).cut()
 
     def _knapsack(self, side: Constraint) -> _Knapsack | None:
-        slack, bases, sizes = side.value, [], []
-        for j, a in side.terms:
-            falling = (a > ZERO) != side.upper
-            if (base := self.box.upper[j] if falling else self.box.lower[j]) is None:
-                return None
-            if base.value:
-                slack -= a * base.value
-            if self._binary[j]:
-                bases.append(base)
-                sizes.append(abs(a))
-        scale = mpq(lcm(*{a.denominator for a in sizes}))
-        weights = [int(a * scale) for a in sizes]
-        scale = scale if side.upper else -scale
-        capacity = slack * scale
-        if not max(weights) <= capacity < sum(weights):
+        if (found := self.box.slack(side)) is None:
             return None
-        scale, weights = (
-            scale * capacity.denominator,
-            [a * int(capacity.denominator) for a in weights],
-        )
-        return _Knapsack(side, scale, bases, weights, int(capacity.numerator))
+        slack, bases = found
+        sizes = [abs(a) for j, a in side.terms if self._binary[j]]
+        if not max(sizes) <= slack < sum(sizes, ZERO):
+            return None
+        scale = mpq(lcm(slack.denominator, *{a.denominator for a in sizes}))
+        bases = [base for base in bases if self._binary[base.terms[0][0]]]
+        weights, capacity = [int(a * scale) for a in sizes], int(slack * scale)
+        return _Knapsack(side, scale if side.upper else -scale, bases, weights, capacity)
 
 
 class _Cover:
     """Σ profit·z ≤ most, for the items that fit a knapsack."""
 
     def __init__(self, box: Box, row: _Knapsack, profits: dict[int, int], most: int) -> None:
-        self.box, self.row, self.most = box, row, most
+        self.box, self.row, self.profits, self.most = box, row, profits, most
         self.terms, self.offset = self._negated(profits)
-        self.groups: dict[int, list[int]] = {}
-        """By profit, its items from the lightest up."""
-        for k in sorted(profits, key=row.weights.__getitem__):
-            self.groups.setdefault(profits[k], []).append(k)
 
     def cut(self) -> Constraint:
+        value = self.offset - self.most
+        return Constraint(self.terms, False, value, Rule.SUM, explain=self._explain)
+
+    @cached_property
+    def groups(self) -> dict[int, list[int]]:
+        """By profit, its items from the lightest up. Only a certificate needs them."""
+        groups: dict[int, list[int]] = {}
+        for k in sorted(self.profits, key=self.row.weights.__getitem__):
+            groups.setdefault(self.profits[k], []).append(k)
+        return groups
+
+    def _explain(self) -> tuple[list[Constraint], list[mpq]]:
         counts = {profit: _Count(0, len(items)) for profit, items in self.groups.items()}
-        return Constraint(
-            self.terms,
-            False,
-            self.offset - self.most,
-            Rule.SUM,
-            explain=lambda: ([self._prove(counts)], [ONE]),
-        )
+        return [self._prove(counts)], [ONE]
 
     def _negated(self, profits: dict[int, int]) -> tuple[Terms, mpq]:
         """−Σ profit·z, as a form less a constant."""

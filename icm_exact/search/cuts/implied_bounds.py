@@ -63,13 +63,10 @@ class ImpliedBoundCuts:
                 side := (self.domain.lower if is_lower else self.domain.upper)[self.domain.n + row]
             ):
                 return None
+            if (found := self.box.slack(side)) is None:
+                return None
             terms = {j: a if side.upper else -a for j, a in side.terms}
-            slack = side.value if side.upper else -side.value
-            for j, a in terms.items():
-                if (base := self.box.lower[j] if a > 0 else self.box.upper[j]) is None:
-                    return None
-                slack -= a * base.value
-            self._activities[number] = side, terms, slack
+            self._activities[number] = side, terms, found[0]
         return self._activities[number]
 
     def _cut(self, number: int, j: int, y: int) -> Constraint | None:

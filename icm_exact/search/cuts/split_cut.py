@@ -13,6 +13,8 @@ from gmpy2 import mpq
 
 from icm_core.errors import SoundnessError
 from icm_core.problem import Terms
+from icm_exact.linear.feasibility import activity_step
+from icm_exact.linear.vectors import common_divisor
 from icm_exact.search.state.box import Box, Parts
 from icm_exact.search.state.domain import Domain
 from icm_exact.search.state.inequalities import (
@@ -20,9 +22,7 @@ from icm_exact.search.state.inequalities import (
     ZERO,
     Constraint,
     Rule,
-    common_divisor,
     rounded,
-    spacing,
 )
 
 BITS = 24
@@ -92,7 +92,7 @@ def split_cut(
             found.append((assumption, parts))
         return found
 
-    if (step := spacing(terms, domain.integer)) is not None:
+    if (step := activity_step(terms, domain.integer)) is not None:
         return rounded(box.by_cases(terms, value, cases), step)
     if value.denominator >> 2 * EXACT_BITS:
         value = mpq(math.floor(value * 2**40), 2**40)

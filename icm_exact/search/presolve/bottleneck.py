@@ -11,9 +11,10 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from icm_core.problem import Terms
+from icm_exact.linear.feasibility import activity_step
 from icm_exact.search.state.domain import Domain
 from icm_exact.search.state.incumbent import Incumbent
-from icm_exact.search.state.inequalities import ONE, ZERO, Constraint, Dual, Escape, Rule, spacing
+from icm_exact.search.state.inequalities import ZERO, Dual
 
 MAX_COEFFICIENT = 10**6
 """Of a form. With larger ones its last unit is lost in the float LP's tolerances."""
@@ -44,7 +45,7 @@ def bottlenecks(domain: Domain, cost: Terms) -> list[Bottleneck]:
         multiplier = price / row.pop(z)
         side = domain.lower[index] if multiplier > 0 else domain.upper[index]
         rest = tuple([(j, -multiplier * a) for j, a in row.items()])
-        if side is not None and (step := spacing(rest, domain.integer)) is not None:
+        if side is not None and (step := activity_step(rest, domain.integer)) is not None:
             form = tuple([(j, a / step) for j, a in rest])
             if all(abs(a) <= MAX_COEFFICIENT for _, a in form):
                 constant = fixed + multiplier * side.value
@@ -60,9 +61,5 @@ def cap(domain: Domain, best: Incumbent, found: list[Bottleneck]) -> None:
         most = math.ceil((mpq(best.cutoff) - constant) / step) - 1
         if best.step is not None:
             most = math.floor((mpq(best.next_cost) - constant) / step)
-        index = domain.add_row(form)
-        assumption = domain.assume(index, True, int(most))
-        constraint = Constraint(form, True, assumption.value, Rule.SUM, (assumption,), (ONE,))
         beyond = Dual(constant + step * (most + 1), {row: multiplier})
-        constraint.escape = Escape(assumption, -step, beyond)
-        domain.tighten(index, constraint)
+        domain.escape(domain.add_row(form), True, int(most), -step, beyond)

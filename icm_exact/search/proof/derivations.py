@@ -67,13 +67,13 @@ class Proof:
 
         Else a checker would add up the whole objective at each leaf. See `in_full`.
         """
-        varying = tuple([term for term in self.cost if term[0] != self.domain.n - 1])
-        if self.outer is None or not 0 < len(varying) <= MAX_SHARE_OF_A_SHORT_COST * len(
-            self.best.cost
-        ):
+        last = self.domain.n - 1
+        varying = tuple([term for term in self.cost if term[0] != last])
+        most = MAX_SHARE_OF_A_SHORT_COST * len(self.best.cost)
+        if self.outer is None or varying == self.cost or not 0 < len(varying) <= most:
             return self
         short = self.outer.within(self.domain, varying)
-        short._left_out = self.domain.lower[self.domain.n - 1] if varying != self.cost else None
+        short._left_out = self.domain.lower[last]
         return short
 
     def in_full(self, claim: ProvedBound) -> ProvedBound:

@@ -22,6 +22,17 @@ class Box:
     def __init__(self, domain: Domain) -> None:
         self.lower, self.upper = domain.lower[: domain.n], domain.upper[: domain.n]
 
+    def slack(self, side: Constraint) -> tuple[mpq, list[Constraint]] | None:
+        """A side's largest slack, and each term's bound there. `None` if a bound is missing."""
+        slack, bases = side.value, []
+        for j, a in side.terms:
+            if (base := self.upper[j] if (a > ZERO) != side.upper else self.lower[j]) is None:
+                return None
+            if base.value:
+                slack -= a * base.value
+            bases.append(base)
+        return slack if side.upper else -slack, bases
+
     def by_cases(self, terms: Terms, value: mpq, cases: Cases) -> Constraint:
         """terms · x ≥ value."""
         explain = partial(self._explain, terms, value, cases)

@@ -17,6 +17,8 @@ from icm_exact.search.state.inequalities import (
     ONE,
     ZERO,
     Constraint,
+    Dual,
+    Escape,
     Floats,
     Indices,
     Rule,
@@ -223,6 +225,15 @@ class Domain:
             raise SoundnessError(f"a split at {value} does not divide index {index}")
         return Constraint(self.forms[index], upper, mpq(value), Rule.ASSUMED)
 
+    def escape(self, index: int, upper: bool, value: int, multiplier: mpq, dual: Dual) -> None:
+        """Take one side of a split. `multiplier` and `dual` close the other, as in `Escape`."""
+        assumption = self.assume(index, upper, value)
+        constraint = Constraint(
+            assumption.terms, upper, assumption.value, Rule.SUM, (assumption,), (ONE,)
+        )
+        constraint.escape = Escape(assumption, multiplier, dual)
+        self.tighten(index, constraint)
+
     def splits(self, index: int, below: int) -> bool:
         """Whether both ≤ below and ≥ below + 1 would tighten the index."""
         lower, upper = self.lower[index], self.upper[index]
@@ -274,9 +285,7 @@ def _double(constraint: Constraint) -> float:
     """The constraint's value to within one rounding, or a weaker value where that would be huge."""
     if constraint.double is None:
         value = constraint.value
-        if not value:
-            constraint.double = 0.0
-        elif abs(value) <= _HUGE:
+        if abs(value) <= _HUGE:
             constraint.double = nearest_double(value)
         elif constraint.upper:
             constraint.double = math.inf if value > 0 else -HUGE

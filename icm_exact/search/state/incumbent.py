@@ -8,10 +8,10 @@ from gmpy2 import mpq
 
 from icm_core.inequalities import cost_of, inequalities
 from icm_core.problem import Problem, Terms
-from icm_exact.linear.feasibility import is_feasible
+from icm_exact.linear.feasibility import activity_step, is_feasible
 from icm_exact.linear.fixed_integers import FixedIntegers
 from icm_exact.linear.vectors import dot
-from icm_exact.search.state.inequalities import ONE, ZERO, Value, spacing
+from icm_exact.search.state.inequalities import ONE, ZERO, Value
 
 Point = tuple[mpq, ...]
 TIE_TOLERANCE = 1e-9
@@ -29,7 +29,7 @@ class Incumbent:
         self.cost: Terms = tuple(
             [(j, c / self.scale) for j, c in enumerate(problem.objective) if c]
         )
-        self.step = spacing(self.cost, problem.integer) if self.cost else ONE
+        self.step = activity_step(self.cost, problem.integer) if self.cost else ONE
         """Every feasible point's cost is `offset` plus a multiple of this, where there is one."""
         self.offset = ZERO
         self.point: Point | None = None

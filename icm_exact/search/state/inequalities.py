@@ -8,7 +8,7 @@ from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
-from gmpy2 import gcd, lcm, mpq
+from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from icm_core.problem import Terms
@@ -85,20 +85,8 @@ class Constraint:
         return Constraint(self.terms, not self.upper, value, Rule.ASSUMED)
 
 
-def spacing(terms: Terms, integer: Sequence[bool]) -> mpq | None:
-    """The largest g for which terms · x is always a multiple of g, if there is one."""
-    for j, _ in terms:
-        if not integer[j]:
-            return None
-    return common_divisor([a for _, a in terms]) or None
-
-
-def common_divisor(values: Sequence[mpq]) -> mpq:
-    return mpq(gcd(*[a.numerator for a in values]), lcm(*[a.denominator for a in values]))
-
-
 def rounded(constraint: Constraint, step: mpq) -> Constraint:
-    """`constraint` rounded inwards to a multiple of `step`, the spacing of its terms."""
+    """`constraint` rounded inwards to a multiple of `step`, the `activity_step` of its terms."""
     steps = constraint.value / step
     if steps.denominator == 1:
         return constraint

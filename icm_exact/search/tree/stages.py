@@ -6,12 +6,13 @@ from gmpy2 import mpq
 
 from icm_core.deadline import Deadline
 from icm_core.problem import Terms
+from icm_exact.linear.feasibility import activity_step
 from icm_exact.search.bounds.propagation import Propagator, round_sides
 from icm_exact.search.presolve.coefficients import tighten_coefficients
 from icm_exact.search.presolve.shrinking import shrink
 from icm_exact.search.proof.derivations import Proof
 from icm_exact.search.state.domain import Domain
-from icm_exact.search.state.inequalities import NO_BOUND, Dual, spacing
+from icm_exact.search.state.inequalities import NO_BOUND, Dual
 
 MAX_PASSES = 4
 FIXED_SHARE_FOR_A_PASS = 0.05
@@ -32,7 +33,7 @@ class Stage:
         last = self.domain.n - 1
         terms = tuple([term for term in self.cost if term[0] != last])
         offset = self.domain.lower[last]
-        step = spacing(terms, self.domain.integer) if terms else None
+        step = activity_step(terms, self.domain.integer) if terms else None
         return None if step is None or offset is None else (step, offset.value)
 
 
